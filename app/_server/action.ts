@@ -1,0 +1,40 @@
+import { refresh } from "next/cache";
+import { unstable_rethrow } from "next/navigation";
+import type { ActionResult } from "@/components/ui/action-result.ts";
+import { isWorkbenchError, WorkbenchError } from "@/lib/core/errors.ts";
+import { sharedServices } from "@/lib/shared-services.ts";
+import { currentUser, type Visit } from "./session.ts";
+
+/** The body of a server action that changes something. The page is rendered again on success. */
+export async function act<T>(work: (visit: Visit) => Promise<T>): Promise<ActionResult<T>> {
+  const result = await ask(work);
+  if (result.ok) refresh();
+  return result;
+}
+
+/** The body of a server action that only reads. The use case inside checks the role. */
+export function ask<T>(work: (visit: Visit) => Promise<T>): Promise<ActionResult<T>> {
+  return attempt(async () => {
+    const user = await currentUser();
+    if (!user) throw new WorkbenchError("unauthenticated", "You are signed out. Sign in again to continue.");
+    return work({ services: sharedServices(), user });
+  });
+}
+
+/** Turns a failure into a result that a form can show. Alone, it serves the actions open to everyone. */
+export async function attempt<T>(work: () => Promise<T>): Promise<ActionResult<T>> {
+  try {
+    return { ok: true, value: await work() };
+  } catch (error) {
+    unstable_rethrow(error);
+    if (isWorkbenchError(error))
+      return { ok: false, code: error.code, message: error.message, problems: error.problems };
+    sharedServices().log.error({ err: error }, "A server action failed");
+    return {
+      ok: false,
+      code: "unavailable",
+      message: "That did not work. The server's log has the cause.",
+      problems: [],
+    };
+  }
+}

@@ -1,0 +1,31 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { DEFAULT_LISTEN } from "../../lib/core/layer.ts";
+import { say } from "../terminal.ts";
+
+interface ServeOptions {
+  port: number;
+  host: string;
+  dev?: boolean;
+}
+
+export function addServeCommand(program: Command): void {
+  program
+    .command("serve")
+    .description("serve the console and the MCP endpoint")
+    .option("--port <port>", "the port to listen on", parsePort, DEFAULT_LISTEN.port)
+    .option("--host <host>", "the address to listen on", DEFAULT_LISTEN.host)
+    .option("--dev", "compile pages on demand, for work on the workbench itself")
+    .action(async (options: ServeOptions) => {
+      const { serve } = await import("../server/serve.ts");
+      await serve({
+        listen: { host: options.host, port: options.port },
+        dev: options.dev ?? false,
+        report: say,
+      });
+    });
+}
+
+function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError("A port is a number from 0 to 65535.");
+}

@@ -1,0 +1,49 @@
+import { Command, CommanderError } from "commander";
+import { codeOf, describeProblem, isWorkbenchError, messageOf } from "../lib/core/errors.ts";
+import { packageVersion } from "../lib/core/package-root.ts";
+import { addAuditCommand } from "./commands/audit.ts";
+import { addCatalogCommand } from "./commands/catalog.ts";
+import { addKeysCommand } from "./commands/keys.ts";
+import { addRunCommand } from "./commands/run.ts";
+import { addServeCommand } from "./commands/serve.ts";
+import { addUsersCommand } from "./commands/users.ts";
+import { say } from "./terminal.ts";
+
+const EXIT_FAILURE = 1;
+const EXIT_USAGE = 2;
+
+const program = new Command("awb")
+  .description("Agentic Workbench: a governed MCP gateway")
+  .version(packageVersion())
+  .exitOverride();
+
+for (const add of [
+  addServeCommand,
+  addCatalogCommand,
+  addRunCommand,
+  addUsersCommand,
+  addKeysCommand,
+  addAuditCommand,
+]) {
+  add(program);
+}
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : EXIT_FAILURE));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = explain(error);
+}
+// A user's module may have left a timer or a socket open.
+process.stdout.write("", () => process.stderr.write("", () => process.exit()));
+
+function explain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
+  const message = messageOf(error);
+  const problems = isWorkbenchError(error) ? error.problems.map(describeProblem) : [];
+  say(message);
+  for (const problem of problems) if (!message.includes(problem)) say(`  ${problem}`);
+  return EXIT_FAILURE;
+}

@@ -1,0 +1,15 @@
+import { once } from "node:events";
+
+/** Messages and progress go to stderr, so that stdout holds only data. */
+export function say(message: string): void {
+  process.stderr.write(`${printable(message)}\n`);
+}
+
+export async function print(data: string): Promise<void> {
+  if (!process.stdout.write(`${data}\n`)) await once(process.stdout, "drain");
+}
+
+/** Text from catalogs and upstreams must not be able to steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
+}

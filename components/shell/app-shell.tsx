@@ -1,0 +1,52 @@
+import { Menu } from "lucide-react";
+import type { ReactNode } from "react";
+import { Button } from "@/components/ui/button.tsx";
+import { Dialog } from "@/components/ui/dialog.tsx";
+import { Brand } from "./brand.tsx";
+import { NavLinks } from "./nav-links.tsx";
+import { UserMenu, type UserMenuProps } from "./user-menu.tsx";
+
+interface AppShellProps extends UserMenuProps {
+  marks: Record<string, ReactNode>;
+  children: ReactNode;
+}
+
+export function AppShell({ user, signOut, marks, children }: AppShellProps): ReactNode {
+  const links = <NavLinks userRole={user.role} marks={marks} />;
+  const account = <UserMenu user={user} signOut={signOut} />;
+  return (
+    <div className="md:pl-56">
+      <a href="#main" className="fixed -top-16 left-2 z-50 rounded-md bg-surface p-2 focus:top-2">
+        Skip to content
+      </a>
+      <aside
+        aria-label="Sidebar"
+        className="fixed inset-y-0 left-0 z-10 flex w-56 flex-col border-r bg-surface max-md:hidden"
+      >
+        <div className="p-4">
+          <Brand />
+        </div>
+        <div className="flex-1 overflow-y-auto p-2 pt-1">{links}</div>
+        <div className="border-t p-2">{account}</div>
+      </aside>
+      <header className="sticky top-0 z-30 flex items-center gap-2 border-b bg-surface px-2 py-2 md:hidden">
+        <Dialog
+          shape="menu"
+          title={<Brand />}
+          trigger={
+            <Button variant="ghost" size="icon" aria-label="Menu">
+              <Menu aria-hidden />
+            </Button>
+          }
+        >
+          {links}
+          <div className="mt-4 border-t pt-2">{account}</div>
+        </Dialog>
+        <Brand />
+      </header>
+      <main id="main" className="mx-auto max-w-7xl px-4 py-5 md:px-8 md:py-7">
+        {children}
+      </main>
+    </div>
+  );
+}

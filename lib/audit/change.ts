@@ -1,0 +1,40 @@
+import type { Tx } from "../db/client.ts";
+import type { DatabaseLayer } from "../db/layer.ts";
+import type { Actor } from "../models/actor.ts";
+import type { Entry } from "./chain.ts";
+import { toEntry } from "./entry.ts";
+import type { AuditEvent } from "./event.ts";
+import type { ChainWriter } from "./writer.ts";
+
+/** One transaction, with the records and notices that commit with it or not at all. */
+export interface Change {
+  tx: Tx;
+  actor: Actor;
+  /** In the name of the change's actor, unless another is given. */
+  record(event: AuditEvent, actor?: Actor): void;
+  /** Announces a topic to every process. This one's snapshots have reloaded when the change returns. */
+  notify(topic: string, message?: string): void;
+}
+
+export async function commitChange<T>(
+  { db, events, keyring }: DatabaseLayer,
+  writer: ChainWriter,
+  actor: Actor,
+  work: (change: Change) => Promise<T>,
+): Promise<T> {
+  const entries: Entry[] = [];
+  const notices = new Map<string, [topic: string, message: string]>();
+  const result = await db.$transaction(async (tx) => {
+    const value = await work({
+      tx,
+      actor,
+      record: (event, by = actor) => entries.push(toEntry(keyring, by, event)),
+      notify: (topic, message = "") => notices.set(`${topic}\n${message}`, [topic, message]),
+    });
+    for (const notice of notices.values()) await events.publishToOthers(tx, ...notice);
+    if (entries.length > 0) await writer.appendIn(tx, entries);
+    return value;
+  });
+  await Promise.all([...notices.values()].map((notice) => events.deliver(...notice)));
+  return result;
+}

@@ -1,0 +1,19 @@
+import type { DatabaseLayer } from "../db/layer.ts";
+import type { Actor } from "../models/actor.ts";
+import type { Change } from "./change.ts";
+import type { AuditEvent } from "./event.ts";
+
+export interface Audit {
+  /** Resolves once the record is committed. Never await this inside a change: use `change.record`. */
+  record(actor: Actor, event: AuditEvent): Promise<void>;
+  /** For what has already happened and need not delay an answer. Tries again if the database is away. */
+  recordLater(actor: Actor, event: AuditEvent): void;
+  /** Resolves once everything recorded so far is written. */
+  settled(): Promise<void>;
+}
+
+export interface AuditLayer extends DatabaseLayer {
+  audit: Audit;
+  /** Runs `work` in a transaction that also commits its audit records. */
+  change<T>(actor: Actor, work: (change: Change) => Promise<T>): Promise<T>;
+}

@@ -1,0 +1,45 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { createPool } from "../db/client.ts";
+import type { DatabaseLayer } from "../db/layer.ts";
+import { systemSecret } from "../db/system-secrets.ts";
+import type { Entry } from "./chain.ts";
+import { commitChange } from "./change.ts";
+import { toEntry } from "./entry.ts";
+import type { Audit, AuditLayer } from "./layer.ts";
+import { ChainWriter } from "./writer.ts";
+
+const WRITE_TIMEOUT_MS = 15_000;
+const RETRY_MS = 500;
+const MAX_WAITING_RECORDS = 10_000;
+
+export async function startAudit(below: DatabaseLayer): Promise<AuditLayer> {
+  const { keyring, lifecycle, log } = below;
+  const chainKey = Buffer.from(await systemSecret(below, "audit chain"), "base64");
+  // A connection of its own, so that calls never queue behind the console's queries.
+  const pool = createPool(below.databaseUrl, 1, { idleTimeoutMillis: 0, query_timeout: WRITE_TIMEOUT_MS });
+  const writer = new ChainWriter(pool, chainKey);
+  let waiting = 0;
+
+  async function appendPatiently(entry: Entry): Promise<void> {
+    try {
+      await writer.append(entry);
+    } catch (err) {
+      if (lifecycle.draining || waiting >= MAX_WAITING_RECORDS) {
+        log.error({ err, type: entry.type, call_id: entry.call_id }, "Could not write an audit record");
+        return;
+      }
+      waiting++;
+      await sleep(RETRY_MS);
+      waiting--;
+      void appendPatiently(entry);
+    }
+  }
+
+  const audit: Audit = {
+    record: async (actor, event) => writer.append(toEntry(keyring, actor, event)),
+    recordLater: (actor, event) => void appendPatiently(toEntry(keyring, actor, event)),
+    settled: () => writer.settled(),
+  };
+  lifecycle.onClose(() => writer.settled().then(() => pool.end()));
+  return { ...below, audit, change: (actor, work) => commitChange(below, writer, actor, work) };
+}

@@ -1,0 +1,76 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { createJiti } from "jiti";
+import type { Env } from "./env.ts";
+import { messageOf, WorkbenchError } from "./errors.ts";
+import { packagePath } from "./package-root.ts";
+
+/** A part of the workbench that `{prefix}_MODULE` and `{prefix}_CLASS` can replace. */
+export interface ExtensionPoint<T> {
+  prefix: string;
+  /** The abstract class, for messages. */
+  baseName: string;
+  methods: readonly (keyof T & string)[];
+  builtIns: Record<string, () => T | Promise<T>>;
+  defaultClass: string;
+}
+
+/** Loads a user's `.ts` or `.mjs` file. Its imports of `agentic-workbench` get this installation. */
+export async function importUserModule(path: string): Promise<Record<string, unknown>> {
+  const file = resolve(/* turbopackIgnore: true */ path);
+  if (!existsSync(file)) throw new WorkbenchError("misconfigured", `There is no module at ${file}.`);
+  const jiti = createJiti(packagePath("package.json"), {
+    alias: { "agentic-workbench": packagePath("dist", "index.js") },
+    interopDefault: false,
+  });
+  try {
+    return await jiti.import<Record<string, unknown>>(file);
+  } catch (cause) {
+    throw new WorkbenchError("misconfigured", `Cannot load ${file}: ${messageOf(cause).split("\n")[0]}`, {
+      cause,
+    });
+  }
+}
+
+export async function loadExtension<T>(env: Env, point: ExtensionPoint<T>): Promise<T> {
+  const modulePath = env[`${point.prefix}_MODULE`]?.trim();
+  const className = env[`${point.prefix}_CLASS`]?.trim();
+  if (!modulePath) return createBuiltIn(point, className || point.defaultClass);
+  if (!className) throw refusal(point, "CLASS", `it must name an export of ${modulePath}.`);
+
+  const exports = await importUserModule(modulePath).catch((error: unknown) => {
+    throw refusal(point, "MODULE", messageOf(error));
+  });
+  if (!(className in exports))
+    throw refusal(point, "CLASS", `${modulePath} has no export named ${className}.`);
+  return instantiate(point, className, exports[className]);
+}
+
+async function createBuiltIn<T>(point: ExtensionPoint<T>, className: string): Promise<T> {
+  const create = Object.hasOwn(point.builtIns, className) ? point.builtIns[className] : undefined;
+  if (create) return create();
+  const choices = Object.keys(point.builtIns).join(", ");
+  throw refusal(
+    point,
+    "CLASS",
+    `${className} is not built in. Choose one of ${choices}, or set ${point.prefix}_MODULE.`,
+  );
+}
+
+/** Checks the shape, not the ancestry: the user's file may extend another copy of the abstract class. */
+function instantiate<T>(point: ExtensionPoint<T>, className: string, exported: unknown): T {
+  if (typeof exported !== "function") throw refusal(point, "CLASS", `${className} is not a class.`);
+  let instance: T;
+  try {
+    instance = new (exported as new () => T)();
+  } catch (error) {
+    throw refusal(point, "CLASS", `new ${className}() failed: ${messageOf(error)}`);
+  }
+  const missing = point.methods.filter((method) => typeof instance[method] !== "function");
+  if (missing.length === 0) return instance;
+  throw refusal(point, "CLASS", `${className} is not a ${point.baseName}: it lacks ${missing.join(", ")}.`);
+}
+
+function refusal<T>(point: ExtensionPoint<T>, variable: "MODULE" | "CLASS", cause: string): WorkbenchError {
+  return new WorkbenchError("misconfigured", `Bad setting ${point.prefix}_${variable}: ${cause}`);
+}

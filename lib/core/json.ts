@@ -1,0 +1,21 @@
+import { createHash } from "node:crypto";
+import { stringify } from "safe-stable-stringify";
+
+export type JsonObject = Record<string, unknown>;
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Equal values give equal text, whatever the order of their keys. */
+export function canonicalJson(value: unknown): string {
+  return stringify(value) ?? "null";
+}
+
+export function sha256(text: string): string {
+  return createHash("sha256").update(text).digest("hex");
+}
+
+export function digestOf(value: unknown): string {
+  return sha256(canonicalJson(value));
+}

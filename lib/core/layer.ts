@@ -1,0 +1,56 @@
+import { destination, type Logger, pino, stdTimeFunctions } from "pino";
+import { Registry } from "prom-client";
+import { readAddressPolicy } from "./address-policy.ts";
+import type { Env } from "./env.ts";
+import { Lifecycle } from "./lifecycle.ts";
+import { Outbound } from "./outbound.ts";
+import { type ListenAddress, readSettings, type Settings } from "./settings.ts";
+
+export interface CoreLayer {
+  /** Read variables here, never from `process.env`: several workbenches can share a process. */
+  env: Env;
+  settings: Settings;
+  log: Logger;
+  metrics: Registry;
+  lifecycle: Lifecycle;
+  /** Every connection to another host goes through this. */
+  outbound: Outbound;
+  /** Tells the person at the terminal what is being done. */
+  report(message: string): void;
+}
+
+export interface CoreOptions {
+  env?: Env;
+  listen?: ListenAddress;
+  report?: (message: string) => void;
+}
+
+export const DEFAULT_LISTEN: ListenAddress = { host: "127.0.0.1", port: 3000 };
+
+export function createCore(options: CoreOptions): CoreLayer {
+  const { env = process.env, listen = DEFAULT_LISTEN, report = () => {} } = options;
+  const settings = readSettings(env, listen);
+  const log = createLogger(settings.logLevel);
+  const lifecycle = new Lifecycle(log);
+  const outbound = new Outbound(readAddressPolicy(env));
+  lifecycle.onClose(() => outbound.close());
+  return { env, settings, log, metrics: new Registry(), lifecycle, outbound, report };
+}
+
+function createLogger(level: string): Logger {
+  return pino(
+    {
+      level,
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      serializers: { err: describeError },
+    },
+    destination({ fd: 2, sync: true }),
+  );
+}
+
+/** Errors from HTTP and database clients carry requests and rows in their other fields. */
+function describeError(error: unknown): object {
+  if (!(error instanceof Error)) return { message: String(error) };
+  return { type: error.name, message: error.message, stack: error.stack };
+}

@@ -1,0 +1,113 @@
+import {
+  type CronItem,
+  Logger as JobLogger,
+  parseCronItems,
+  type Runner,
+  run,
+  runMigrations,
+  type TaskList,
+} from "graphile-worker";
+import type pg from "pg";
+import type { Logger } from "pino";
+import { createPool, inTransaction, type Tx } from "./client.ts";
+import { lockMigrations } from "./migrate.ts";
+
+const CONCURRENCY = 16;
+const POOL_SIZE = 4;
+
+export interface JobOptions {
+  runAt?: Date;
+  /** Default 25, with exponential back-off. */
+  maxAttempts?: number;
+  /** A waiting job with the same key is replaced. */
+  key?: string;
+  /** Lower runs first. Default 0. */
+  priority?: number;
+}
+
+/** Throwing asks for another attempt. Payloads are stored in the clear, so they carry ids, not secrets. */
+export type JobHandler<Payload> = (
+  payload: Payload,
+  job: { attempt: number; lastAttempt: boolean },
+) => Promise<unknown>;
+
+/**
+ * Durable background work, run by serving processes. A job that was running on a killed replica stays
+ * locked for four hours, so work that must be prompt needs a sweep as well.
+ */
+export class Jobs {
+  readonly #tasks: TaskList = {};
+  readonly #schedule: CronItem[] = [];
+  readonly #url: string;
+  readonly #log: Logger;
+  #pool: pg.Pool | undefined;
+  #runner: Runner | undefined;
+
+  constructor(url: string, log: Logger) {
+    this.#url = url;
+    this.#log = log;
+  }
+
+  /** Call this while the layer starts. */
+  handle<Payload>(name: string, handler: JobHandler<Payload>): void {
+    this.#tasks[name] = async (payload, { job }) => {
+      await handler(payload as Payload, {
+        attempt: job.attempts,
+        lastAttempt: job.attempts >= job.max_attempts,
+      });
+    };
+  }
+
+  /** Runs on one replica at each time that the cron pattern matches. */
+  schedule(name: string, cronPattern: string, handler: () => Promise<unknown>): void {
+    this.handle(name, handler);
+    this.#schedule.push({ task: name, match: cronPattern, options: { maxAttempts: 1, backfillPeriod: 0 } });
+  }
+
+  /** The job exists only if `tx` commits. */
+  async enqueue(tx: Tx, name: string, payload: object, options: JobOptions = {}): Promise<void> {
+    await tx.$executeRaw`
+      SELECT graphile_worker.add_job(
+        ${name}::text, ${JSON.stringify(payload)}::json,
+        run_at => ${options.runAt ?? null}::timestamptz,
+        max_attempts => ${options.maxAttempts ?? null}::int,
+        job_key => ${options.key ?? null}::text,
+        priority => ${options.priority ?? null}::int)`;
+  }
+
+  async start(): Promise<void> {
+    if (Object.keys(this.#tasks).length === 0) return;
+    this.#pool = createPool(this.#url, POOL_SIZE);
+    this.#runner = await run({
+      pgPool: this.#pool,
+      logger: jobLogger(this.#log),
+      taskList: this.#tasks,
+      parsedCronItems: parseCronItems(this.#schedule),
+      concurrency: CONCURRENCY,
+      pollInterval: 1000,
+      noHandleSignals: true,
+      // One query fetches for all workers, which would otherwise each poll.
+      preset: { worker: { localQueue: { size: 2 } } },
+    });
+    this.#runner.promise.catch((err) => this.#log.error({ err }, "The job runner stopped"));
+  }
+
+  async stop(): Promise<void> {
+    await this.#runner?.stop();
+    await this.#pool?.end();
+  }
+}
+
+export async function migrateJobs(pool: pg.Pool, log: Logger): Promise<void> {
+  // The queue's own first migration is not safe against a second process doing the same.
+  await inTransaction(pool, async (client) => {
+    await lockMigrations(client);
+    await runMigrations({ pgPool: pool, logger: jobLogger(log) });
+  });
+}
+
+function jobLogger(log: Logger): JobLogger {
+  return new JobLogger(() => (level, message) => {
+    if (level === "error" || level === "warning") log.warn({ source: "jobs" }, message);
+  });
+}

@@ -1,0 +1,109 @@
+import type { Logger } from "pino";
+import type { Events } from "./events.ts";
+
+const RETRY_MS = 250;
+
+/** A value held in memory, and loaded again whenever its topic is announced. */
+export interface Snapshot<T> {
+  readonly current: T;
+  /** Resolves once a load that began after this call has ended. */
+  reload(): Promise<void>;
+  /** Returns the way to stop listening. */
+  onChange(listener: () => void): () => void;
+}
+
+type Load<T> = (previous: T | undefined) => Promise<T>;
+
+export class Snapshots {
+  readonly #events: Events;
+  readonly #log: Logger;
+  readonly #watched: Watched<unknown>[] = [];
+
+  constructor(events: Events, log: Logger) {
+    this.#events = events;
+    this.#log = log;
+  }
+
+  /** False while a change could have been missed. Nothing may be let through on such a snapshot. */
+  get upToDate(): boolean {
+    return this.#events.connected && this.#watched.every((snapshot) => !snapshot.stale);
+  }
+
+  async watch<T>(topic: string, load: Load<T>): Promise<Snapshot<T>> {
+    const snapshot = new Watched(load, this.#log.child({ topic }));
+    // Subscribed first, so that a change during the first load is not lost.
+    this.#events.subscribe(topic, (message) => snapshot.announce(message === undefined));
+    this.#watched.push(snapshot as Watched<unknown>);
+    await snapshot.reload();
+    return snapshot;
+  }
+
+  close(): void {
+    for (const snapshot of this.#watched) snapshot.close();
+  }
+}
+
+class Watched<T> implements Snapshot<T> {
+  current!: T;
+  stale = false;
+  readonly #load: Load<T>;
+  readonly #log: Logger;
+  readonly #listeners = new Set<() => void>();
+  #running: Promise<unknown> = Promise.resolve();
+  #queued: Promise<void> | undefined;
+  #retry: NodeJS.Timeout | undefined;
+  #closed = false;
+
+  constructor(load: Load<T>, log: Logger) {
+    this.#load = load;
+    this.#log = log;
+  }
+
+  /** Loads run one at a time, and all who ask during one share the next. */
+  reload(): Promise<void> {
+    if (!this.#queued) {
+      this.#queued = this.#running.then(() => this.#loadNow());
+      this.#running = this.#queued.catch(() => {});
+    }
+    return this.#queued;
+  }
+
+  onChange(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  async announce(afterGap: boolean): Promise<void> {
+    if (this.#closed) return;
+    this.stale ||= afterGap;
+    try {
+      await this.reload();
+    } catch (err) {
+      if (this.#closed) return;
+      if (!this.stale) this.#log.error({ err }, "Could not load a change; calls are refused until it loads");
+      this.stale = true;
+      clearTimeout(this.#retry);
+      this.#retry = setTimeout(() => void this.announce(false), RETRY_MS).unref();
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    clearTimeout(this.#retry);
+  }
+
+  async #loadNow(): Promise<void> {
+    this.#queued = undefined;
+    const previous = this.current;
+    this.current = await this.#load(previous);
+    this.stale = false;
+    if (this.current === previous) return;
+    for (const listener of this.#listeners) {
+      try {
+        listener();
+      } catch (err) {
+        this.#log.warn({ err }, "A listener failed");
+      }
+    }
+  }
+}

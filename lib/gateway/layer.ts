@@ -1,0 +1,63 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
+import type { CatalogLayer, Scope } from "../catalog/layer.ts";
+import type { Problem } from "../core/errors.ts";
+import type { JsonObject } from "../core/json.ts";
+import type { Caller } from "../models/actor.ts";
+import type { Outcome } from "../models/outcome.ts";
+import type { ResolvedTool } from "../models/resolved.ts";
+import type { Relay, UpstreamFailure } from "../upstreams/layer.ts";
+
+/** How the router came to a call. It goes into the record, and the reviewer sees the task. */
+export interface Routing {
+  task: string;
+  strategy: string;
+  path: string[];
+  tokens?: { input: number; output: number } | undefined;
+}
+
+export interface CallRequest {
+  caller: Caller;
+  scope?: Scope | undefined;
+  /** A `tool_id`, or a name as `CatalogView.toolByName` takes it. */
+  tool: { id: string } | { name: string };
+  arguments: unknown;
+  idempotencyKey?: string | undefined;
+  routing?: Routing | undefined;
+  /** How long to wait if the call is held. Default: the setting. */
+  waitSeconds?: number | undefined;
+  /** Cancels a call that was not held. For a held one it ends only the wait. */
+  signal?: AbortSignal | undefined;
+  relay?: Relay | undefined;
+  traceId?: string | undefined;
+}
+
+export type CallAnswer =
+  | { kind: "result"; result: CallToolResult }
+  | { kind: "outcome"; outcome: Outcome; protocolError?: UpstreamFailure["protocolError"] }
+  /** No such tool or approval, or none that this caller may see. */
+  | { kind: "unknown" };
+
+export interface ApprovalRequest extends Pick<CallRequest, "caller" | "waitSeconds" | "signal" | "relay"> {
+  approvalId: string;
+}
+
+/** What the pipeline would do with a call. */
+export interface CallPreview {
+  decision: "run" | "hold" | "refuse";
+  reason: string;
+}
+
+/** The one door to every tool. A refusal is an answer; these methods do not throw. */
+export interface Gateway {
+  call(request: CallRequest): Promise<CallAnswer>;
+  /** Runs, stores and spends nothing. */
+  preview(request: CallRequest): Promise<CallPreview>;
+  getApproval(request: ApprovalRequest): Promise<CallAnswer>;
+  cancelApproval(request: ApprovalRequest): Promise<CallAnswer>;
+  /** Checks arguments against the tool's schema. Empty when they fit. */
+  checkArguments(tool: ResolvedTool, args: JsonObject): Promise<Problem[]>;
+}
+
+export interface GatewayLayer extends CatalogLayer {
+  gateway: Gateway;
+}

@@ -1,0 +1,3 @@
+import type { ApprovalsLayer } from "../approvals/layer.ts";
+
+export type GovernanceLayer = ApprovalsLayer;

@@ -1,0 +1,27 @@
+import type { AuditLayer } from "../audit/layer.ts";
+import type { Caller, Door } from "../models/actor.ts";
+
+/** Names a caller durably, so that their access can be looked up again later. Plain JSON. */
+export type CallerRef = Pick<Caller, "userId" | "via" | "client" | "toolset" | "clearance">;
+
+/** Users and keys, served from memory. */
+export interface Directory {
+  /** Guards MCP. Throws `unauthenticated`, or `forbidden` for a missing scope. */
+  authenticateAgent(authHeader: string | undefined, context: { url: string }): Promise<Caller>;
+  /** Guards REST: `api` keys alone. Throws `unauthenticated`. */
+  authenticateApi(authHeader: string | undefined): Promise<Caller>;
+  /** Null for an unknown or disabled user. */
+  callerFor(userId: string, via: Door): Caller | null;
+  /** The same caller as they stand now; null once the user, key or client grant is revoked. */
+  refresh(ref: CallerRef): Promise<Caller | null>;
+  /** Every enabled user. */
+  users(): Caller[];
+  /** The `WWW-Authenticate` value for a refused request to this MCP URL. */
+  challenge(url: string, error: unknown): string;
+  /** Fires after any change to users, groups, keys or grants. Returns the way to stop listening. */
+  onChange(listener: () => void): () => void;
+}
+
+export interface IdentityLayer extends AuditLayer {
+  directory: Directory;
+}

@@ -1,0 +1,2 @@
+export * from "./models/auth.ts";
+export * from "./models/catalog-format.ts";

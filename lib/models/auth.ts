@@ -1,0 +1,38 @@
+import { z } from "zod";
+
+const httpUrl = z.url({ protocol: /^https?$/ });
+
+const oauth2AuthSchema = z.strictObject({
+  auth_type: z.literal("oauth2"),
+  auth_server: z.string().min(1),
+  scopes: z.array(z.string().min(1)),
+  /** Absent when the provider lets clients register themselves. */
+  client_id: z.string().min(1).optional(),
+  /** Stored as a `${secret:NAME}` or `${VAR}` reference. */
+  client_secret: z.string().min(1).optional(),
+  token_endpoint_auth_method: z.enum(["client_secret_basic", "client_secret_post", "none"]).optional(),
+  /** The endpoints are for providers that publish no metadata. */
+  authorization_endpoint: httpUrl.optional(),
+  token_endpoint: httpUrl.optional(),
+  revocation_endpoint: httpUrl.optional(),
+  /** The variable that hands the token to a stdio server. Default: `ACCESS_TOKEN`. */
+  env: z.string().min(1).optional(),
+});
+
+const tokenAuthSchema = z.strictObject({
+  auth_type: z.literal("token"),
+  /** The header that carries the token to a remote server. Default: `Authorization`. */
+  header: z.string().min(1).optional(),
+  /** What stands before the token. Default: `Bearer ` in `Authorization`, else nothing. */
+  prefix: z.string().optional(),
+  /** The variable that hands the token to a stdio server. Default: `ACCESS_TOKEN`. */
+  env: z.string().min(1).optional(),
+  /** Tells users where to get a token. */
+  instructions: z.string().optional(),
+});
+
+/** Which credential of the caller's own a tool needs. */
+export const authSchema = z.discriminatedUnion("auth_type", [oauth2AuthSchema, tokenAuthSchema]);
+export type Auth = z.output<typeof authSchema>;
+export type OAuth2Auth = z.output<typeof oauth2AuthSchema>;
+export type TokenAuth = z.output<typeof tokenAuthSchema>;

@@ -1,0 +1,90 @@
+import { z } from "zod";
+import { authSchema } from "./auth.ts";
+
+export const CATALOG_FORMAT_VERSION = 1;
+
+/** Both lists run from least to most. */
+export const COSTS = ["low", "medium", "high"] as const;
+export const SENSITIVITIES = ["public", "proprietary", "confidential", "sensitive"] as const;
+export type Cost = (typeof COSTS)[number];
+export type Sensitivity = (typeof SENSITIVITIES)[number];
+
+const name = z.string().min(1);
+const textMap = z.record(z.string(), z.string());
+
+export const governanceSchema = z.strictObject({
+  requires_hitl: z.boolean().default(false),
+  cost: z.enum(COSTS),
+  data_sensitivity: z.enum(SENSITIVITIES),
+  quorum: z.int().min(1).max(100).optional(),
+  reviewer_groups: z.array(name).optional(),
+  allow_edit: z.boolean().optional(),
+  expires_in_seconds: z.int32().min(1).optional(),
+});
+export type Governance = z.output<typeof governanceSchema>;
+
+export const pluginTypeSchema = z.discriminatedUnion("type_name", [
+  z.object({ type_name: z.literal("code"), module: name.optional() }),
+  z.discriminatedUnion("transport", [
+    z.object({
+      type_name: z.literal("mcp"),
+      transport: z.literal("stdio"),
+      command: name,
+      args: z.array(z.string()).optional(),
+      env: textMap.optional(),
+      cwd: name.optional(),
+    }),
+    z.object({
+      type_name: z.literal("mcp"),
+      transport: z.enum(["http", "sse"]),
+      url: name,
+      headers: textMap.optional(),
+    }),
+    z.object({ type_name: z.literal("mcp"), transport: z.undefined().optional() }),
+  ]),
+]);
+export type PluginType = z.output<typeof pluginTypeSchema>;
+
+export const pluginToolSchema = z.object({
+  tool_id: name,
+  name,
+  description: z.string(),
+  /** Absent when the tool inherits its governance. */
+  governance: governanceSchema.optional(),
+  auth: authSchema.nullish(),
+  enabled: z.boolean().optional(),
+  input_schema: z.record(z.string(), z.unknown()).optional(),
+  upstream_name: name.optional(),
+  examples: z.array(name).optional(),
+});
+export type PluginTool = z.output<typeof pluginToolSchema>;
+
+export const pluginSchema = z.object({
+  plugin_id: name,
+  name,
+  description: z.string(),
+  version: z.string(),
+  owner: z.string(),
+  plugin_type: pluginTypeSchema,
+  tools: z.array(pluginToolSchema),
+  category: name.optional(),
+  auth: authSchema.nullish(),
+  enabled: z.boolean().optional(),
+  default_governance: governanceSchema.optional(),
+  trust: z.enum(["untrusted", "trusted"]).optional(),
+  on_change: z.enum(["review", "accept"]).optional(),
+  groups: z.array(name).optional(),
+  isolation: z.enum(["shared", "per_user"]).optional(),
+  allow_sampling: z.boolean().optional(),
+});
+export type Plugin = z.output<typeof pluginSchema>;
+
+export const categorySchema = z.object({ name, description: z.string().default("") });
+export type Category = z.output<typeof categorySchema>;
+
+export const catalogSchema = z.object({
+  format_version: z.literal(CATALOG_FORMAT_VERSION).optional(),
+  categories: z.array(categorySchema).optional(),
+  plugins: z.array(pluginSchema),
+});
+export type CatalogDefinition = z.output<typeof catalogSchema>;

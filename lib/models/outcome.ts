@@ -1,0 +1,35 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
+
+export const OUTCOME_META_KEY = "agentic-workbench/outcome";
+
+export type OutcomeStatus =
+  | "pending"
+  | "running"
+  | "rejected"
+  | "expired"
+  | "cancelled"
+  | "invalidated"
+  | "denied"
+  | "invalid_arguments"
+  | "rate_limited"
+  | "connect_required"
+  | "upstream_error"
+  | "outcome_unknown"
+  | "not_found"
+  | "unavailable";
+
+/** The workbench's answer in place of a tool's. */
+export interface Outcome {
+  status: OutcomeStatus;
+  /** Tells a model what happened and what to do next. */
+  message: string;
+  approval_id?: string | undefined;
+  url?: string | undefined;
+  retryable?: boolean | undefined;
+  retry_after_seconds?: number | undefined;
+}
+
+/** An error with no structured content is the one shape that every client accepts under any output schema. */
+export function outcomeResult({ message, ...facts }: Outcome): CallToolResult {
+  return { isError: true, content: [{ type: "text", text: message }], _meta: { [OUTCOME_META_KEY]: facts } };
+}

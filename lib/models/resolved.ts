@@ -1,0 +1,63 @@
+import type { Tool } from "@modelcontextprotocol/server";
+import type { Auth } from "./auth.ts";
+import type { Governance, PluginType, Sensitivity } from "./catalog-format.ts";
+
+/** Where a plugin's calls go: all that is needed to connect to it. */
+export interface Destination {
+  pluginId: string;
+  /** Still holds its `${…}` references. */
+  type: PluginType;
+  /** Digest of the URL, the module, or the command with its arguments and folder. */
+  destinationHash: string;
+  /** Changes whenever open connections must be replaced: the type, a secret, isolation or sampling. */
+  connectionHash: string;
+  isolation: "shared" | "per_user";
+  allowSampling: boolean;
+}
+
+/** What an MCP server said of itself when it was last discovered. */
+export interface ServerDescription {
+  serverInfo?: Record<string, unknown> | undefined;
+  capabilities?: Record<string, unknown> | undefined;
+  instructions?: string | undefined;
+}
+
+/** A plugin as the call path sees it, with every default applied. Never mutated. */
+export interface ResolvedPlugin extends Destination {
+  name: string;
+  description: string;
+  category: string;
+  enabled: boolean;
+  auth: Auth | null;
+  groups: readonly string[] | undefined;
+  /** Governs its resources and prompts. */
+  sensitivity: Sensitivity;
+  /** Why it cannot be called, for a plugin that is only declared or is forbidden on this host. */
+  unavailable: string | undefined;
+  server: ServerDescription;
+}
+
+export type GovernanceSource = "tool" | "plugin_default" | "annotations" | "fallback";
+
+/** A tool as the call path sees it. Never mutated. */
+export interface ResolvedTool {
+  toolId: string;
+  name: string;
+  /** Its name on `/mcp`. */
+  mcpName: string;
+  plugin: ResolvedPlugin;
+  /** The accepted definition, exactly as the upstream gave it and under the upstream's name. */
+  definition: Tool;
+  definitionHash: string;
+  /** The text that agents and people are shown. */
+  description: string;
+  governance: Governance;
+  governanceSource: GovernanceSource;
+  /** The tool's own, else the plugin's. */
+  auth: Auth | null;
+  examples: readonly string[];
+  /** False when it or its plugin is switched off, or a change waits for review. Callers never see it. */
+  offered: boolean;
+  /** Why it cannot be called. It can still be looked up and searched. */
+  unavailable: string | undefined;
+}

@@ -1,0 +1,96 @@
+import { readBodyText } from "../core/body.ts";
+import { messageOf, parseInput, WorkbenchError } from "../core/errors.ts";
+import { findInexactNumber, inexactNumberAdvice } from "../core/exact-numbers.ts";
+import type { Services } from "../workbench.ts";
+import { approvalOperations } from "./approval-operations.ts";
+import { auditOperations } from "./audit-operations.ts";
+import { catalogOperations } from "./catalog-operations.ts";
+import { openApiDocument } from "./openapi.ts";
+import { type Operation, parameterName } from "./operation.ts";
+import { problem, problemFor } from "./problem.ts";
+
+const BASE_PATH = "/api/v1";
+
+export const OPERATIONS: Operation[] = [...approvalOperations, ...catalogOperations, ...auditOperations];
+
+export async function handleRest(services: Services, request: Request): Promise<Response> {
+  const response = await dispatch(services, request).catch((error: unknown) => problemFor(services, error));
+  response.headers.set("cache-control", "no-store");
+  return response;
+}
+
+async function dispatch(services: Services, request: Request): Promise<Response> {
+  const url = new URL(request.url);
+  const path = url.pathname.slice(BASE_PATH.length);
+  if (path === "/openapi.json" && request.method === "GET") {
+    return Response.json(openApiDocument(OPERATIONS, `${services.settings.publicUrl}${BASE_PATH}`));
+  }
+  if (!services.snapshots.upToDate) return problem(503, "The database is unreachable. Try again shortly.");
+
+  const caller = await services.directory.authenticateApi(request.headers.get("authorization") ?? undefined);
+  const atPath = OPERATIONS.filter((candidate) => matches(candidate.path, path));
+  const found = atPath.find((candidate) => candidate.method === request.method);
+  if (!found) return noSuchOperation(atPath);
+
+  const answer = await found.run({
+    services,
+    caller,
+    params: readParams(found.path, path),
+    query: found.query ? parseInput(found.query, Object.fromEntries(url.searchParams)) : {},
+    body: found.body && parseInput(found.body, await readJson(services, request, found)),
+  });
+  return answer instanceof Response ? answer : Response.json(answer);
+}
+
+function matches(template: string, path: string): boolean {
+  const [wanted, given] = [template.split("/"), path.split("/")];
+  return (
+    wanted.length === given.length &&
+    wanted.every((part, index) => parameterName(part) || part === given[index])
+  );
+}
+
+function readParams(template: string, path: string): Record<string, string> {
+  const given = path.split("/");
+  const entries = template.split("/").flatMap((part, index) => {
+    const name = parameterName(part);
+    return name ? [[name, decodeSegment(given[index] ?? "")]] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
+function decodeSegment(segment: string): string {
+  try {
+    if (!segment.includes("%00")) return decodeURIComponent(segment);
+  } catch {
+    // Refused below.
+  }
+  throw new WorkbenchError("invalid_input", "The path is not valid percent-encoded text.");
+}
+
+function noSuchOperation(atPath: Operation[]): Response {
+  if (atPath.length === 0) return problem(404, `There is no such route. See ${BASE_PATH}/openapi.json.`);
+  const allowed = atPath.map(({ method }) => method).join(", ");
+  const response = problem(405, `This route takes ${allowed}.`);
+  response.headers.set("allow", allowed);
+  return response;
+}
+
+async function readJson(
+  { settings }: Services,
+  request: Request,
+  { largeBody }: Operation,
+): Promise<unknown> {
+  const text = await readBodyText(
+    request,
+    largeBody ? settings.limits.importBytes : settings.limits.requestBytes,
+  );
+  const inexact = !largeBody && findInexactNumber(text);
+  if (inexact) throw new WorkbenchError("invalid_input", inexactNumberAdvice(inexact));
+  try {
+    return JSON.parse(text.trim() || "{}");
+  } catch (error) {
+    const place = /at position \d+/.exec(messageOf(error))?.[0];
+    throw new WorkbenchError("invalid_input", `The body is not valid JSON${place ? ` ${place}` : ""}.`);
+  }
+}

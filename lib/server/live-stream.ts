@@ -1,0 +1,44 @@
+import type { Caller } from "../models/actor.ts";
+import type { Services } from "../workbench.ts";
+
+const TOPICS = ["approvals", "catalog", "upstreams"] as const;
+const BATCH_MS = 150;
+const HEARTBEAT_MS = 20_000;
+
+/** `session` tells a tab to check that it is still signed in. */
+export type LiveTopic = (typeof TOPICS)[number] | "session";
+
+/** Tells a console tab which topics changed, and nothing else. The tab then asks as its own user. */
+export function liveStream(services: Services, user: Caller, signal: AbortSignal): Response {
+  const { readable, writable } = new TransformStream<string, string>();
+  const writer = writable.getWriter();
+  const changed = new Set<LiveTopic>();
+
+  const send = (text: string): void => void writer.write(text).catch(end);
+  function announce(topic: LiveTopic): void {
+    if (changed.has(topic)) return;
+    changed.add(topic);
+    setTimeout(() => changed.delete(topic) && send(`data: ${topic}\n\n`), BATCH_MS);
+  }
+
+  const heartbeat = setInterval(() => send(":\n\n"), HEARTBEAT_MS);
+  const stops = [
+    ...TOPICS.map((topic) => services.events.subscribe(topic, () => announce(topic))),
+    services.lifecycle.onDrain(end),
+    services.directory.onChange(() => {
+      send("data: session\n\n");
+      if (!services.directory.callerFor(user.userId, "console")) end();
+    }),
+  ];
+  function end(): void {
+    clearInterval(heartbeat);
+    for (const stop of stops) stop();
+    writer.close().catch(() => {});
+  }
+
+  signal.addEventListener("abort", end);
+  send("retry: 1000\n\n");
+  return new Response(readable.pipeThrough(new TextEncoderStream()), {
+    headers: { "content-type": "text/event-stream", "cache-control": "no-store", "x-accel-buffering": "no" },
+  });
+}

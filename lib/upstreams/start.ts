@@ -1,0 +1,6 @@
+import type { VaultLayer } from "../vault/layer.ts";
+import type { UpstreamsLayer } from "./layer.ts";
+
+export async function startUpstreams(below: VaultLayer): Promise<UpstreamsLayer> {
+  return below as UpstreamsLayer;
+}

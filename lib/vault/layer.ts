@@ -1,0 +1,52 @@
+import type { Change } from "../audit/change.ts";
+import type { IdentityLayer } from "../identity/layer.ts";
+import type { Caller } from "../models/actor.ts";
+import type { Auth } from "../models/auth.ts";
+import type { Outcome } from "../models/outcome.ts";
+import type { Destination } from "../models/resolved.ts";
+
+/** One user's token for one plugin, ready to be sent. */
+export interface Credential {
+  userId: string;
+  token: string;
+  /** For a remote server. */
+  headers: Record<string, string>;
+  /** For a stdio server. */
+  env: Record<string, string>;
+}
+
+/** What needs a credential: a tool, or a plugin for its discovery, resources and prompts. */
+export interface CredentialNeed {
+  plugin: Destination;
+  auth: Auth | null;
+  toolId?: string | undefined;
+}
+
+export type CredentialLookup = { credential: Credential | null; refusal?: undefined } | { refusal: Outcome };
+
+export interface Credentials {
+  /** Refreshes an expired token. The refusal is `connect_required`, or `upstream_error` in an outage. */
+  lookUp(caller: Pick<Caller, "userId">, need: CredentialNeed): Promise<CredentialLookup>;
+  /** The upstream answered 401 to this credential: gives a refreshed one, or a link to connect again. */
+  replace(rejected: Credential, need: CredentialNeed): Promise<CredentialLookup>;
+  /** For discovery: the credential of an admin who linked this plugin, if any did. */
+  forDiscovery(need: CredentialNeed): Promise<Credential | null>;
+}
+
+/** The values behind `${secret:NAME}`. Each belongs to one plugin and one destination. */
+export interface PluginSecrets {
+  /** Only the secrets stored for this very destination. */
+  read(plugin: Pick<Destination, "pluginId" | "destinationHash">): Promise<Record<string, string>>;
+  write(
+    change: Change,
+    plugin: Pick<Destination, "pluginId" | "destinationHash">,
+    values: Record<string, string>,
+  ): Promise<void>;
+  /** Removes every secret of the plugin but those named. */
+  prune(change: Change, pluginId: string, keep: string[]): Promise<void>;
+}
+
+export interface VaultLayer extends IdentityLayer {
+  credentials: Credentials;
+  pluginSecrets: PluginSecrets;
+}

@@ -1,0 +1,3 @@
+import { ensureBuilt } from "./steps.mjs";
+
+ensureBuilt({ force: process.argv.includes("--force") });

@@ -1,0 +1,30 @@
+import { test as base, expect } from "@playwright/test";
+import { openServices } from "../../lib/workbench.ts";
+import { cleanUp, onCleanup } from "../support/cleanup.ts";
+import type { TestServer } from "../support/processes.ts";
+
+/** Fails any test in which a page logs an error or throws. Call `test.afterAll(cleanUp)` in each file. */
+export const test = base.extend<{ browserErrors: string[] }>({
+  browserErrors: [
+    async ({ context }, use) => {
+      const errors: string[] = [];
+      context.on("weberror", (event) => errors.push(event.error().message));
+      context.on("console", (message) => {
+        if (message.type() === "error") errors.push(`${message.text()} (${message.location().url})`);
+      });
+      await use(errors);
+      expect(errors).toEqual([]);
+    },
+    { auto: true },
+  ],
+});
+
+/** Opens a running server's database from the test, as a command would, to set things up quickly. */
+export async function servicesOf(server: TestServer) {
+  const env = { PATH: process.env.PATH, ...server.env, AWB_PUBLIC_URL: server.url, AWB_LOG_LEVEL: "silent" };
+  const services = await openServices({ env });
+  onCleanup(() => services.lifecycle.close());
+  return services;
+}
+
+export { cleanUp, expect };
