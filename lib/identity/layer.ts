@@ -1,12 +1,13 @@
 import type { AuditLayer } from "../audit/layer.ts";
 import type { Caller, Door } from "../models/actor.ts";
+import type { RequestAuthorizer } from "./authorizers/request-authorizer.ts";
 
 /** Names a caller durably, so that their access can be looked up again later. Plain JSON. */
 export type CallerRef = Pick<Caller, "userId" | "via" | "client" | "toolset" | "clearance">;
 
 /** Users and keys, served from memory. */
 export interface Directory {
-  /** Guards MCP. Throws `unauthenticated`, or `forbidden` for a missing scope. */
+  /** Guards MCP. Throws `unauthenticated`, `forbidden` for a missing scope, or `unavailable`. */
   authenticateAgent(authHeader: string | undefined, context: { url: string }): Promise<Caller>;
   /** Guards REST: `api` keys alone. Throws `unauthenticated`. */
   authenticateApi(authHeader: string | undefined): Promise<Caller>;
@@ -23,5 +24,6 @@ export interface Directory {
 }
 
 export interface IdentityLayer extends AuditLayer {
+  authorizer: RequestAuthorizer;
   directory: Directory;
 }

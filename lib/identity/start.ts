@@ -1,6 +1,46 @@
 import type { AuditLayer } from "../audit/layer.ts";
+import { WorkbenchError } from "../core/errors.ts";
+import type { Snapshot } from "../db/snapshots.ts";
+import { createAuthorizer, type RequestAuthorizer } from "./authorizers/index.ts";
+import { RosterDirectory } from "./directory.ts";
 import type { IdentityLayer } from "./layer.ts";
+import { DAY_MS, IDENTITY_TOPIC } from "./model.ts";
+import { loadRoster, type Roster } from "./roster.ts";
 
 export async function startIdentity(below: AuditLayer): Promise<IdentityLayer> {
-  return below as IdentityLayer;
+  const authorizer = await createAuthorizer(below.env);
+  const roster = await below.snapshots.watch<Roster>(IDENTITY_TOPIC, () => loadRoster(below.db));
+  below.lifecycle.onServe(() => {
+    refuseOpenDoor(below, authorizer);
+    announceExpiries(below, roster);
+  });
+  return { ...below, authorizer, directory: new RosterDirectory(below, roster, authorizer) };
+}
+
+function refuseOpenDoor({ settings }: AuditLayer, authorizer: RequestAuthorizer): void {
+  if (!authorizer.admitsEveryone || settings.loopbackOnly) return;
+  throw new WorkbenchError(
+    "misconfigured",
+    `Bad setting TA_AUTHORIZER_CLASS: ${authorizer.constructor.name} lets everyone in, so it serves only on loopback.`,
+  );
+}
+
+/** An expiry changes no row, yet the streams that the key holds open must hear of it. */
+function announceExpiries({ events, lifecycle }: AuditLayer, roster: Snapshot<Roster>): void {
+  let timer: NodeJS.Timeout | undefined;
+  function schedule(): void {
+    const now = Date.now();
+    let next = now + DAY_MS;
+    for (const { expiresAt } of roster.current.keysById.values()) {
+      if (expiresAt > now && expiresAt < next) next = expiresAt;
+    }
+    clearTimeout(timer);
+    timer = setTimeout(() => void events.deliver(IDENTITY_TOPIC, ""), next - now + 1).unref();
+  }
+  const stop = roster.onChange(schedule);
+  lifecycle.onClose(() => {
+    stop();
+    clearTimeout(timer);
+  });
+  schedule();
 }

@@ -1,0 +1,165 @@
+import { z } from "zod";
+import type { AuditLayer } from "../audit/layer.ts";
+import { describeProblem, isWorkbenchError, problemsOf, WorkbenchError } from "../core/errors.ts";
+import { sha256 } from "../core/json.ts";
+import type { Snapshot } from "../db/snapshots.ts";
+import type { Caller, Client, Door } from "../models/actor.ts";
+import {
+  bearerToken,
+  NO_TOKEN,
+  type Principal,
+  type RequestAuthorizer,
+} from "./authorizers/request-authorizer.ts";
+import { trackLastUse } from "./last-use.ts";
+import type { CallerRef, Directory } from "./layer.ts";
+import { asLabel, clearanceSchema, type KeyKind, OWN_ISSUER } from "./model.ts";
+import { challengeFor } from "./oauth/resource.ts";
+import { type LiveKey, lowerClearance, pair, type Roster } from "./roster.ts";
+import { admitExternalUser } from "./users/admit.ts";
+
+/** Marks the id of a client that an authorizer named, and that the roster therefore does not list. */
+const EXTERNAL_CLIENT = "external:";
+
+const WRONG_DOOR: Record<KeyKind, string> = {
+  agent: "This is an agent key, which works only for MCP. The REST API takes an api key.",
+  api: "This is an api key, which works only for the REST API. MCP takes an agent key.",
+};
+
+const idSchema = z.string().regex(/^[^\0\p{Cs}]{1,500}$/u, "must be 1 to 500 characters of text");
+const principalSchema = z.object({
+  userId: idSchema,
+  issuer: idSchema.optional(),
+  email: z.string().optional(),
+  client: z.object({ id: idSchema, name: z.string() }).optional(),
+  toolset: idSchema.optional(),
+  clearance: clearanceSchema.optional(),
+});
+
+export class RosterDirectory implements Directory {
+  readonly #layer: AuditLayer;
+  readonly #roster: Snapshot<Roster>;
+  readonly #authorizer: RequestAuthorizer;
+  readonly #noteUse: (client: Client) => void;
+
+  constructor(layer: AuditLayer, roster: Snapshot<Roster>, authorizer: RequestAuthorizer) {
+    this.#layer = layer;
+    this.#roster = roster;
+    this.#authorizer = authorizer;
+    this.#noteUse = trackLastUse(layer);
+  }
+
+  async authenticateAgent(authHeader: string | undefined, { url }: { url: string }): Promise<Caller> {
+    const principal = await this.#authorize(authHeader, url);
+    const own = principal.issuer === OWN_ISSUER;
+    const userId = own ? principal.userId : await this.#admit(principal);
+    const client = own ? this.#ownClient(principal) : externalClient(principal);
+    const caller = this.#standing({ userId, via: "mcp", client });
+    if (!caller) throw new WorkbenchError("unauthenticated", "This user is disabled.");
+    return restrict(caller, principal);
+  }
+
+  async authenticateApi(authHeader: string | undefined): Promise<Caller> {
+    return this.#checkKey(bearerToken(authHeader), "api");
+  }
+
+  callerFor(userId: string, via: Door): Caller | null {
+    return this.#standing({ userId, via });
+  }
+
+  async refresh(ref: CallerRef): Promise<Caller | null> {
+    const caller = this.#standing(ref);
+    // What another authorizer restricted is known from the reference alone.
+    return caller && ref.via === "mcp" && !this.#authorizer.acceptsWorkbenchTokens
+      ? restrict(caller, ref)
+      : caller;
+  }
+
+  users(): Caller[] {
+    return [...this.#roster.current.users.values()];
+  }
+
+  challenge(url: string, error: unknown): string {
+    return challengeFor(this.#layer.settings, this.#authorizer, url, error);
+  }
+
+  onChange(listener: () => void): () => void {
+    return this.#roster.onChange(listener);
+  }
+
+  async #authorize(authHeader: string | undefined, url: string): Promise<Principal> {
+    let answer: string | Principal;
+    try {
+      answer = await this.#authorizer.authorizeRequest(authHeader, {
+        url,
+        verifyWorkbenchToken: (token) => this.#verifyOwnToken(token),
+        fetchFor: (typed) => this.#layer.outbound.fetchFor(typed),
+      });
+    } catch (err) {
+      if (isWorkbenchError(err)) throw err;
+      // Its message may quote the header.
+      this.#layer.log.debug({ type: (err as Error | undefined)?.name }, "The authorizer refused a request");
+      throw new WorkbenchError("unauthenticated", authHeader ? "The credentials were refused." : NO_TOKEN);
+    }
+    const parsed = principalSchema.safeParse(typeof answer === "string" ? { userId: answer } : answer);
+    if (parsed.success) return parsed.data;
+    const problems = problemsOf(parsed.error).map(describeProblem);
+    this.#layer.log.error({ problems }, "The authorizer answered with neither a user id nor a principal");
+    throw new WorkbenchError("unauthenticated", "The credentials were refused.");
+  }
+
+  async #verifyOwnToken(token: string): Promise<Principal> {
+    const { userId, client } = this.#checkKey(token, "agent");
+    return { userId, issuer: OWN_ISSUER, client };
+  }
+
+  #checkKey(token: string, kind: KeyKind): LiveKey["caller"] {
+    const key = this.#roster.current.keysByHash.get(sha256(token));
+    if (!key)
+      throw new WorkbenchError("unauthenticated", "This key is unknown or revoked, or its user is disabled.");
+    if (key.expiresAt <= Date.now()) throw new WorkbenchError("unauthenticated", "This key has expired.");
+    if (key.kind !== kind) throw new WorkbenchError("unauthenticated", WRONG_DOOR[key.kind]);
+    this.#noteUse(key.caller.client);
+    return key.caller;
+  }
+
+  #ownClient({ client }: Principal): Client | undefined {
+    return client && { ...client, kind: this.#roster.current.keysById.has(client.id) ? "key" : "oauth" };
+  }
+
+  async #admit({
+    userId: subject,
+    email,
+    issuer = this.#authorizer.constructor.name,
+  }: Principal): Promise<string> {
+    const known = this.#roster.current.externalIds.get(pair(issuer, subject));
+    if (known) return known;
+    const userId = await admitExternalUser(this.#layer, { issuer, subject, email });
+    // Another replica may have admitted them a moment ago.
+    if (!this.#roster.current.users.has(userId)) await this.#roster.reload();
+    return userId;
+  }
+
+  #standing({ userId, via, client }: Pick<CallerRef, "userId" | "via" | "client">): Caller | null {
+    const { users, keysById, clients } = this.#roster.current;
+    if (!client || client.id.startsWith(EXTERNAL_CLIENT)) {
+      const user = users.get(userId);
+      return user ? { ...user, via, ...(client && { client }) } : null;
+    }
+    const key = keysById.get(client.id);
+    const caller = key && key.expiresAt > Date.now() ? key.caller : clients.get(client.id);
+    return caller?.userId === userId ? caller : null;
+  }
+}
+
+function externalClient({ client }: Principal): Client | undefined {
+  return client && { kind: "oauth", id: `${EXTERNAL_CLIENT}${client.id}`, name: asLabel(client.name) };
+}
+
+function restrict(caller: Caller, { toolset, clearance }: Pick<Principal, "toolset" | "clearance">): Caller {
+  if (!toolset && !clearance) return caller;
+  return {
+    ...caller,
+    toolset: caller.toolset ?? toolset,
+    clearance: lowerClearance(caller.clearance, clearance),
+  };
+}

@@ -1,0 +1,41 @@
+import { isWorkbenchError } from "../../core/errors.ts";
+import type { Settings } from "../../core/settings.ts";
+import { NO_TOKEN, type RequestAuthorizer } from "../authorizers/request-authorizer.ts";
+
+/** The one scope of the workbench's own tokens. */
+export const MCP_SCOPE = "mcp";
+export const METADATA_PATH = "/.well-known/oauth-protected-resource";
+
+/** The spelling of our address that a request used, or else the public URL. */
+export function originFor({ allowedOrigins, publicUrl }: Settings, host: string | null): string {
+  return allowedOrigins.find((origin) => origin.endsWith(`//${host?.toLowerCase()}`)) ?? publicUrl;
+}
+
+export function scopeOf(authorizer: RequestAuthorizer): string | undefined {
+  return authorizer.acceptsWorkbenchTokens ? MCP_SCOPE : authorizer.scope;
+}
+
+/** The `WWW-Authenticate` value for a refused request, after RFC 6750 and RFC 9728. */
+export function challengeFor(
+  settings: Settings,
+  authorizer: RequestAuthorizer,
+  url: string,
+  error: unknown,
+): string {
+  const { host, pathname } = new URL(url, settings.publicUrl);
+  const hasServer = authorizer.acceptsWorkbenchTokens || authorizer.authorizationServer;
+  const parameters = {
+    realm: "agentic-workbench",
+    error: errorCodeOf(error),
+    resource_metadata: hasServer ? `${originFor(settings, host)}${METADATA_PATH}${pathname}` : undefined,
+    scope: scopeOf(authorizer),
+  };
+  const given = Object.entries(parameters).filter(([, value]) => value);
+  return `Bearer ${given.map(([name, value]) => `${name}="${value}"`).join(", ")}`;
+}
+
+/** A request that brought no token is told of no error. */
+function errorCodeOf(error: unknown): string | undefined {
+  if (isWorkbenchError(error, "forbidden")) return "insufficient_scope";
+  return isWorkbenchError(error) && error.message === NO_TOKEN ? undefined : "invalid_token";
+}

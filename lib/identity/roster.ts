@@ -1,0 +1,90 @@
+import type { Db } from "../db/client.ts";
+import type { Key, User } from "../db/generated/client.ts";
+import { type Caller, type Client, isCleared, type Role } from "../models/actor.ts";
+import type { Sensitivity } from "../models/catalog-format.ts";
+import type { KeyKind } from "./model.ts";
+
+export interface LiveKey {
+  kind: KeyKind;
+  /** Infinity for a key that never expires. */
+  expiresAt: number;
+  caller: Caller & { client: Client };
+}
+
+/** Everyone and everything that may be let in, held in memory. */
+export interface Roster {
+  /** Enabled users, by id. */
+  users: Map<string, Caller>;
+  /** User ids by `pair(issuer, subject)`, disabled users included. */
+  externalIds: Map<string, string>;
+  keysByHash: Map<string, LiveKey>;
+  keysById: Map<string, LiveKey>;
+  /** Allowed OAuth clients, by their own id and by `pair(userId, clientId)`. */
+  clients: Map<string, Caller & { client: Client }>;
+}
+
+export function pair(first: string, second: string): string {
+  return `${first}\0${second}`;
+}
+
+export function lowerClearance(one: Sensitivity, other: Sensitivity | null | undefined): Sensitivity {
+  return other && isCleared(one, other) ? other : one;
+}
+
+export async function loadRoster(db: Db): Promise<Roster> {
+  const [users, keys, allowedClients] = await Promise.all([
+    db.user.findMany({ omit: { passwordHash: true } }),
+    db.key.findMany({ where: { revokedAt: null } }),
+    db.allowedClient.findMany(),
+  ]);
+  const roster: Roster = {
+    users: new Map(users.filter((user) => !user.disabledAt).map((user) => [user.id, callerOf(user)])),
+    externalIds: new Map(
+      users
+        .filter(({ kind }) => kind === "external")
+        .map((user) => [pair(user.issuer, user.subject), user.id]),
+    ),
+    keysByHash: new Map(),
+    keysById: new Map(),
+    clients: new Map(),
+  };
+  for (const key of keys) {
+    const owner = roster.users.get(key.userId);
+    if (!owner) continue;
+    const live = liveKey(key, owner);
+    roster.keysByHash.set(key.hash, live);
+    roster.keysById.set(key.id, live);
+  }
+  for (const { id, userId, clientId, name } of allowedClients) {
+    const owner = roster.users.get(userId);
+    if (!owner) continue;
+    const caller = { ...owner, client: { kind: "oauth" as const, id, name } };
+    roster.clients.set(id, caller).set(pair(userId, clientId), caller);
+  }
+  return roster;
+}
+
+function callerOf(user: Omit<User, "passwordHash">): Caller {
+  return {
+    userId: user.id,
+    email: user.email,
+    role: user.role as Role,
+    via: "mcp",
+    groups: user.groups,
+    clearance: user.clearance as Sensitivity,
+  };
+}
+
+function liveKey(key: Key, owner: Caller): LiveKey {
+  return {
+    kind: key.kind as KeyKind,
+    expiresAt: key.expiresAt?.getTime() ?? Number.POSITIVE_INFINITY,
+    caller: {
+      ...owner,
+      via: key.kind === "api" ? "api" : "mcp",
+      client: { kind: "key", id: key.id, name: key.name },
+      clearance: lowerClearance(owner.clearance, key.clearance as Sensitivity | null),
+      toolset: key.toolset ?? undefined,
+    },
+  };
+}
