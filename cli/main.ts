@@ -2,9 +2,13 @@ import { Command, CommanderError } from "commander";
 import { codeOf, describeProblem, isWorkbenchError, messageOf } from "../lib/core/errors.ts";
 import { packageVersion } from "../lib/core/package-root.ts";
 import { addAuditCommand } from "./commands/audit.ts";
+import { addBackupCommand } from "./commands/backup.ts";
 import { addCatalogCommand } from "./commands/catalog.ts";
+import { addDoctorCommand } from "./commands/doctor.ts";
 import { addKeysCommand } from "./commands/keys.ts";
+import { addRestoreCommand } from "./commands/restore.ts";
 import { addRunCommand } from "./commands/run.ts";
+import { addSecretsCommand } from "./commands/secrets.ts";
 import { addServeCommand } from "./commands/serve.ts";
 import { addUsersCommand } from "./commands/users.ts";
 import { say } from "./terminal.ts";
@@ -24,6 +28,10 @@ for (const add of [
   addUsersCommand,
   addKeysCommand,
   addAuditCommand,
+  addSecretsCommand,
+  addBackupCommand,
+  addRestoreCommand,
+  addDoctorCommand,
 ]) {
   add(program);
 }

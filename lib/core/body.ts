@@ -1,11 +1,11 @@
 import { WorkbenchError } from "./errors.ts";
 
-/** Reads a request's body as UTF-8, and stops as soon as it passes the limit. */
-export async function readBodyText(request: Request, maxBytes: number): Promise<string> {
-  if (Number(request.headers.get("content-length")) > maxBytes) throw bodyTooLarge(maxBytes);
+/** Reads the body of a request or a response as UTF-8, and stops as soon as it passes the limit. */
+export async function readBodyText(message: Request | Response, maxBytes: number): Promise<string> {
+  if (Number(message.headers.get("content-length")) > maxBytes) throw bodyTooLarge(maxBytes);
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
+  for await (const chunk of message.body?.values({ preventCancel: true }) ?? []) {
     size += chunk.byteLength;
     if (size > maxBytes) throw bodyTooLarge(maxBytes);
     chunks.push(chunk);

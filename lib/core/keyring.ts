@@ -6,20 +6,32 @@ const IV_BYTES = 12;
 const TAG_BYTES = 16;
 export const KEY_BYTES = 32;
 
+export type Keys = [current: Buffer, ...previous: Buffer[]];
+
 /**
  * AES-256-GCM envelope encryption. A sealed value reads `awb1.<key id>.<wrapped data key>.<ciphertext>`.
  * Each value has a data key of its own, so rotation rewraps that key without knowing what the value
  * is bound to, and one routine serves every column whose name ends in `_sealed`.
  */
 export class Keyring {
-  readonly currentKeyId: string;
-  readonly #keys: Map<string, Buffer>;
+  readonly #read: () => Keys;
+  #keys = new Map<string, Buffer>();
 
-  constructor(current: Buffer, previous: Buffer[] = []) {
-    this.currentKeyId = keyIdOf(current);
-    this.#keys = new Map([current, ...previous].map((key) => [keyIdOf(key), key]));
+  /** `read` is asked again on `reload`, and whenever a value names a key that is not known yet. */
+  constructor(read: () => Keys) {
+    this.#read = read;
+    this.reload();
   }
 
+  reload(): void {
+    this.#keys = new Map(this.#read().map((key) => [keyIdOf(key), key]));
+  }
+
+  get currentKeyId(): string {
+    return this.#keys.keys().next().value as string;
+  }
+
+  /** The current one first. */
   get keyIds(): string[] {
     return [...this.#keys.keys()];
   }
@@ -53,6 +65,7 @@ export class Keyring {
   }
 
   #key(keyId: string): Buffer {
+    if (!this.#keys.has(keyId)) this.reload();
     const key = this.#keys.get(keyId);
     if (key) return key;
     throw new WorkbenchError(

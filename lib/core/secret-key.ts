@@ -1,57 +1,98 @@
 import { randomBytes, randomUUID } from "node:crypto";
-import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { codeOf, WorkbenchError } from "./errors.ts";
-import { KEY_BYTES, Keyring } from "./keyring.ts";
+import { KEY_BYTES, Keyring, type Keys } from "./keyring.ts";
 import type { CoreLayer } from "./layer.ts";
 
 type KeySource = Pick<CoreLayer, "env" | "settings">;
+
+const HOW_TO_MAKE = "Make a key with: openssl rand -base64 32";
 
 export function keyFileOf({ settings }: KeySource): string {
   return join(settings.dataDir, "secret.key");
 }
 
+/** The keys that rotation has replaced, one to a line. Older backups need them. */
+export function previousKeysFileOf(source: KeySource): string {
+  return `${keyFileOf(source)}.previous`;
+}
+
+export function usesKeyFile({ env }: KeySource): boolean {
+  return !env.AWB_SECRET_KEY?.trim();
+}
+
 /** From the variables, else from the key file. Null when the file has yet to be generated. */
 export function readKeyring(source: KeySource): Keyring | null {
-  const current = readCurrentKey(source);
-  const previous = (source.env.AWB_SECRET_KEY_PREVIOUS ?? "").split(/[\s,]+/).filter(Boolean);
-  const previousKeys = previous.map((text) => decodeKey(text, "AWB_SECRET_KEY_PREVIOUS"));
-  return current && new Keyring(current, previousKeys);
+  if (usesKeyFile(source) && source.settings.databaseUrl) {
+    throw new WorkbenchError(
+      "misconfigured",
+      `AWB_SECRET_KEY is required with AWB_DATABASE_URL. ${HOW_TO_MAKE}`,
+    );
+  }
+  return usesKeyFile(source) && !existsSync(keyFileOf(source)) ? null : new Keyring(() => readKeys(source));
 }
 
 /** Never replaces a key: when two processes race, both end up with the first one's. */
 export function generateKeyring(source: KeySource): Keyring {
-  const file = keyFileOf(source);
-  const staging = `${file}.${randomUUID()}`;
   mkdirSync(source.settings.dataDir, { recursive: true, mode: 0o700 });
-  writeFileSync(staging, `${randomBytes(KEY_BYTES).toString("base64")}\n`, { mode: 0o600, flush: true });
   try {
-    linkSync(staging, file);
+    publish(keyFileOf(source), newKeyLine(), linkSync);
   } catch (error) {
     if (codeOf(error) !== "EEXIST") throw error;
-  } finally {
-    rmSync(staging);
   }
-  return readKeyring(source) as Keyring;
+  return new Keyring(() => readKeys(source));
 }
 
-function readCurrentKey(source: KeySource): Buffer | null {
-  const configured = source.env.AWB_SECRET_KEY?.trim();
-  if (configured) return decodeKey(configured, "AWB_SECRET_KEY");
-  if (source.settings.databaseUrl) {
-    throw new WorkbenchError(
-      "misconfigured",
-      "AWB_SECRET_KEY is required with AWB_DATABASE_URL. Make one with: openssl rand -base64 32",
-    );
-  }
-  const file = keyFileOf(source);
-  return existsSync(file) ? decodeKey(readFileSync(file, "utf8").trim(), file) : null;
+/** The old key is safely among the previous ones before the new one takes its place. */
+export function replaceKeyFile(source: KeySource): void {
+  const [file, previousFile] = [keyFileOf(source), previousKeysFileOf(source)];
+  publish(previousFile, `${readIfThere(file).trim()}\n${readIfThere(previousFile)}`, renameSync);
+  publish(file, newKeyLine(), renameSync);
+}
+
+function readKeys(source: KeySource): Keys {
+  const fromVariable = decodeKeys(source.env.AWB_SECRET_KEY_PREVIOUS ?? "", "AWB_SECRET_KEY_PREVIOUS");
+  if (!usesKeyFile(source))
+    return [decodeKey(source.env.AWB_SECRET_KEY ?? "", "AWB_SECRET_KEY"), ...fromVariable];
+  const [file, previousFile] = [keyFileOf(source), previousKeysFileOf(source)];
+  return [
+    decodeKey(readIfThere(file), file),
+    ...decodeKeys(readIfThere(previousFile), previousFile),
+    ...fromVariable,
+  ];
+}
+
+function decodeKeys(text: string, origin: string): Buffer[] {
+  return text
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map((key) => decodeKey(key, origin));
 }
 
 function decodeKey(text: string, origin: string): Buffer {
-  if (/^[\w+/-]{43}=?$/.test(text)) return Buffer.from(text, "base64");
+  if (/^[\w+/-]{43}=?$/.test(text.trim())) return Buffer.from(text.trim(), "base64");
   throw new WorkbenchError(
     "misconfigured",
-    `${origin} must hold ${KEY_BYTES} bytes in base64. Make a key with: openssl rand -base64 32`,
+    `${origin} must hold ${KEY_BYTES} bytes in base64. ${HOW_TO_MAKE}`,
   );
+}
+
+function newKeyLine(): string {
+  return `${randomBytes(KEY_BYTES).toString("base64")}\n`;
+}
+
+function readIfThere(file: string): string {
+  return existsSync(file) ? readFileSync(file, "utf8") : "";
+}
+
+/** Nobody ever sees a half-written key file. */
+function publish(file: string, text: string, move: (from: string, to: string) => void): void {
+  const staging = `${file}.${randomUUID()}`;
+  writeFileSync(staging, text, { mode: 0o600, flush: true });
+  try {
+    move(staging, file);
+  } finally {
+    rmSync(staging, { force: true });
+  }
 }

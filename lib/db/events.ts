@@ -5,6 +5,7 @@ import type { Logger } from "pino";
 import { connectionConfig, type Tx } from "./client.ts";
 
 const CHANNEL = "awb_events";
+const SET_LABEL = "SELECT set_config('application_name', $1, false)";
 const HEARTBEAT_MS = 5000;
 const RECONNECT_MS = 200;
 
@@ -18,6 +19,7 @@ export class Events {
   readonly #url: string;
   readonly #log: Logger;
   #client: pg.Client | undefined;
+  #label = "";
   #closed = false;
 
   constructor(url: string, log: Logger) {
@@ -57,12 +59,19 @@ export class Events {
     }
   }
 
+  /** Shows this process to the others, as the `application_name` of a connection it always holds. */
+  async setLabel(label: string): Promise<void> {
+    this.#label = label;
+    await this.#client?.query(SET_LABEL, [label]);
+  }
+
   async listen(): Promise<void> {
     const client = new pg.Client({ ...connectionConfig(this.#url), query_timeout: HEARTBEAT_MS });
     client.on("error", () => this.#drop(client));
     client.on("notification", ({ payload }) => this.#receive(payload));
     try {
       await client.connect();
+      await client.query(SET_LABEL, [this.#label]);
       await client.query(`LISTEN ${CHANNEL}`);
     } catch (error) {
       void client.end();

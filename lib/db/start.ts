@@ -4,10 +4,10 @@ import { createDb } from "./client.ts";
 import { connect } from "./connect.ts";
 import { Events } from "./events.ts";
 import { Jobs, migrateJobs } from "./jobs.ts";
+import { checkKeyring, followKeys } from "./key-check.ts";
 import type { DatabaseLayer } from "./layer.ts";
 import { migrate, pendingMigrations } from "./migrate.ts";
 import { Snapshots } from "./snapshots.ts";
-import { checkKeyring } from "./system-secrets.ts";
 
 export async function startDatabase(core: CoreLayer): Promise<DatabaseLayer> {
   const { log, lifecycle } = core;
@@ -28,6 +28,7 @@ export async function startDatabase(core: CoreLayer): Promise<DatabaseLayer> {
   const events = new Events(databaseUrl, log);
   await events.listen();
   lifecycle.onClose(() => events.close());
+  await followKeys({ db, keyring, events });
   const snapshots = new Snapshots(events, log);
   lifecycle.onClose(() => snapshots.close());
 

@@ -15,6 +15,10 @@ const oauth2AuthSchema = z.strictObject({
   authorization_endpoint: httpUrl.optional(),
   token_endpoint: httpUrl.optional(),
   revocation_endpoint: httpUrl.optional(),
+  /** Replaces the resource indicator of a remote server. False sends none, for a provider that refuses it. */
+  resource: z.union([z.url(), z.literal(false)]).optional(),
+  /** Added to the authorization request, such as `access_type: "offline"`. */
+  authorization_params: z.record(z.string(), z.string()).optional(),
   /** The variable that hands the token to a stdio server. Default: `ACCESS_TOKEN`. */
   env: z.string().min(1).optional(),
 });

@@ -4,6 +4,8 @@ import type { Caller } from "../models/actor.ts";
 import type { Auth } from "../models/auth.ts";
 import type { Outcome } from "../models/outcome.ts";
 import type { Destination } from "../models/resolved.ts";
+import type { Providers } from "./oauth/providers.ts";
+import type { SecureAuthStorageManager } from "./storage/manager.ts";
 
 /** One user's token for one plugin, ready to be sent. */
 export interface Credential {
@@ -46,7 +48,15 @@ export interface PluginSecrets {
   prune(change: Change, pluginId: string, keep: string[]): Promise<void>;
 }
 
-export interface VaultLayer extends IdentityLayer {
+/** What holds and renews users' tokens. */
+export interface TokenLayer extends IdentityLayer {
+  authStorage: SecureAuthStorageManager;
+  providers: Providers;
+  /** Takes turns with every other use of this user's token that could replace it, on any replica. */
+  withTokenLock<T>(userId: string, key: string, work: () => Promise<T>): Promise<T>;
+}
+
+export interface VaultLayer extends TokenLayer {
   credentials: Credentials;
   pluginSecrets: PluginSecrets;
 }

@@ -1,13 +1,33 @@
+import { createPool, inTransaction } from "../db/client.ts";
 import type { IdentityLayer } from "../identity/layer.ts";
-import type { Credentials, VaultLayer } from "./layer.ts";
+import { UserCredentials } from "./credentials.ts";
+import type { TokenLayer, VaultLayer } from "./layer.ts";
+import { Providers } from "./oauth/providers.ts";
 import { createPluginSecrets } from "./plugin-secrets.ts";
+import { createSecureAuthStorageManager } from "./storage/factory.ts";
+
+const LOCK_CONNECTIONS = 8;
 
 export async function startVault(below: IdentityLayer): Promise<VaultLayer> {
-  const refusal = { status: "connect_required", message: "This tool needs a linked account." } as const;
-  const credentials: Credentials = {
-    lookUp: async (_caller, need) => (need.auth ? { refusal } : { credential: null }),
-    replace: async () => ({ refusal }),
-    forDiscovery: async () => null,
+  const pluginSecrets = createPluginSecrets(below);
+  const tokens: TokenLayer = {
+    ...below,
+    authStorage: await createSecureAuthStorageManager(below.env, below),
+    providers: new Providers(below, pluginSecrets),
+    withTokenLock: createTokenLock(below),
   };
-  return { ...below, credentials, pluginSecrets: createPluginSecrets(below) };
+  return { ...tokens, pluginSecrets, credentials: new UserCredentials(tokens) };
+}
+
+/** A lock is held while a provider answers, so it must not take a connection that other work needs. */
+function createTokenLock({ databaseUrl, lifecycle }: IdentityLayer): TokenLayer["withTokenLock"] {
+  const pool = createPool(databaseUrl, LOCK_CONNECTIONS, { connectionTimeoutMillis: 30_000 });
+  lifecycle.onClose(() => pool.end());
+  return (userId, key, work) =>
+    inTransaction(pool, async (client) => {
+      await client.query("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", [
+        JSON.stringify(["token", userId, key]),
+      ]);
+      return work();
+    });
 }

@@ -1,0 +1,5 @@
+import { liveness } from "@/lib/server/probes.ts";
+
+export function GET(): Response {
+  return liveness();
+}

@@ -1,0 +1,113 @@
+import type { CatalogLayer } from "../catalog/layer.ts";
+import { WorkbenchError } from "../core/errors.ts";
+import { digestOf, sha256 } from "../core/json.ts";
+import type { Caller } from "../models/actor.ts";
+import type { Trip } from "../vault/oauth/provider.ts";
+import { saveToken } from "../vault/saved-tokens.ts";
+import { discoverAfterLinking } from "./discover-after-linking.ts";
+import { findTarget, requireAuthType, type Target, type TargetInput } from "./target.ts";
+
+const ATTEMPT_LIFETIME_MS = 15 * 60_000;
+const MAX_OPEN_ATTEMPTS = 20;
+
+interface Attempt {
+  target: TargetInput;
+  /** Of the destination and `auth` that the user agreed to. */
+  agreedTo: string;
+  trip: Trip;
+}
+
+/** Gives the provider's page to send the user to. `origin` is where they are signed in. */
+export async function beginLink(
+  layer: CatalogLayer,
+  user: Caller,
+  input: TargetInput,
+  origin: string,
+): Promise<string> {
+  const target = requireAuthType(findTarget(layer, user, input), "oauth2");
+  const provider = await layer.providers.open(target);
+  const trip = provider.newTrip(await layer.providers.resourceFor(target));
+  const url = await provider.authorizationUrl(trip);
+
+  const stateHash = sha256(trip.state);
+  const attempt: Attempt = {
+    target: { plugin_id: target.plugin.pluginId, tool_id: target.toolId },
+    agreedTo: termsOf(target),
+    trip,
+  };
+  await pruneAttempts(layer, user);
+  await layer.db.linkAttempt.create({
+    data: {
+      stateHash,
+      userId: user.userId,
+      origin: layer.settings.allowedOrigins.includes(origin) ? origin : layer.settings.publicUrl,
+      detailsSealed: layer.keyring.seal(JSON.stringify(attempt), ["link attempt", stateHash, user.userId]),
+      expiresAt: new Date(Date.now() + ATTEMPT_LIFETIME_MS),
+    },
+  });
+  return url.href;
+}
+
+/** Where the user who began this attempt has their sign-in cookie. */
+export async function originOfAttempt({ db, settings }: CatalogLayer, state: string): Promise<string> {
+  const attempt = await db.linkAttempt.findUnique({ where: { stateHash: sha256(state) } });
+  return attempt?.origin ?? settings.publicUrl;
+}
+
+/** Takes the provider's callback, once, and only from the user who began the attempt. */
+export async function finishLink(
+  layer: CatalogLayer,
+  user: Caller,
+  callbackQuery: URLSearchParams,
+): Promise<Target> {
+  const attempt = await takeAttempt(layer, user, callbackQuery.get("state") ?? "");
+  const target = requireAuthType(findTarget(layer, user, attempt.target), "oauth2");
+  if (termsOf(target) !== attempt.agreedTo) {
+    throw new WorkbenchError(
+      "conflict",
+      `${target.plugin.name} was changed while you were signing in. Start again.`,
+    );
+  }
+  const provider = await layer.providers.open(target);
+  const data = await provider.exchange(callbackQuery, attempt.trip);
+  const { tokenEndpoint, redirectUrl } = provider;
+  await saveToken(layer, user, target, data, { resource: attempt.trip.resource, tokenEndpoint, redirectUrl });
+  await discoverAfterLinking(layer, user, target);
+  return target;
+}
+
+async function takeAttempt(
+  { db, keyring }: CatalogLayer,
+  { userId }: Caller,
+  state: string,
+): Promise<Attempt> {
+  const where = { stateHash: sha256(state), userId, expiresAt: { gt: new Date() } };
+  const row = await db.linkAttempt.findFirst({ where });
+  if (!row || (await db.linkAttempt.deleteMany({ where })).count === 0) {
+    throw new WorkbenchError(
+      "not_found",
+      "This sign-in has expired, was already used, or was begun by someone else. Start again.",
+    );
+  }
+  return JSON.parse(keyring.open(row.detailsSealed, ["link attempt", row.stateHash, userId]));
+}
+
+async function pruneAttempts({ db }: CatalogLayer, { userId }: Caller): Promise<void> {
+  const surplus = await db.linkAttempt.findMany({
+    where: { userId },
+    orderBy: { expiresAt: "desc" },
+    skip: MAX_OPEN_ATTEMPTS,
+  });
+  await db.linkAttempt.deleteMany({
+    where: {
+      OR: [
+        { expiresAt: { lt: new Date() } },
+        { stateHash: { in: surplus.map(({ stateHash }) => stateHash) } },
+      ],
+    },
+  });
+}
+
+function termsOf({ plugin, auth }: Target): string {
+  return digestOf([plugin.destinationHash, auth]);
+}

@@ -1,0 +1,114 @@
+import type { CatalogLayer } from "../catalog/layer.ts";
+import type { Connection } from "../db/generated/client.ts";
+import { type Caller, hasRole } from "../models/actor.ts";
+import { linkPath, type Need, storageKeyOf } from "../vault/need.ts";
+import { hasExpired } from "../vault/oauth/refresh.ts";
+import type { Target } from "./target.ts";
+
+/** `unused`: no tool asks for it any more, since its plugin was removed or has moved. */
+export type ConnectionState = "linked" | "not_linked" | "expired" | "unused";
+
+export interface ConnectionSummary {
+  key: string;
+  state: ConnectionState;
+  pluginNames: string[];
+  /** Null for a personal token. */
+  authServer: string | null;
+  scopes: string[];
+  linkPath: string | null;
+  connectionId: string | null;
+  linkedAt: Date | null;
+}
+
+type Wanted = Target & Need;
+
+/** Every account that the user's tools ask for, and every one that the user has linked. */
+export async function listConnections(layer: CatalogLayer, user: Caller): Promise<ConnectionSummary[]> {
+  const rows = await layer.db.connection.findMany({
+    where: { userId: user.userId },
+    orderBy: { createdAt: "asc" },
+  });
+  const wanted = wantedByKey(layer, user);
+  const listed = await Promise.all(
+    [...wanted].map(async ([key, needs]) =>
+      summarise(
+        key,
+        needs,
+        await stateOf(layer, user, key),
+        rows.find((row) => row.key === key),
+      ),
+    ),
+  );
+  return [...listed, ...rows.filter(({ key }) => !wanted.has(key)).map(summariseUnused)];
+}
+
+export function wantedByKey({ catalog }: CatalogLayer, user: Caller): Map<string, [Wanted, ...Wanted[]]> {
+  const view = catalog.viewFor(user);
+  const plugins = hasRole(user, "admin") ? [...view.snapshot.plugins.values()] : view.plugins();
+  const targets: Target[] = [
+    ...plugins.map((plugin) => ({ plugin, auth: plugin.auth, toolId: undefined })),
+    ...view.tools().map(({ plugin, auth, toolId }) => ({ plugin, auth, toolId })),
+  ];
+  const wanted = new Map<string, [Wanted, ...Wanted[]]>();
+  for (const { auth, ...rest } of targets) {
+    if (!auth || rest.plugin.unavailable) continue;
+    const need = { ...rest, auth };
+    const key = storageKeyOf(need);
+    if (!wanted.get(key)?.push(need)) wanted.set(key, [need]);
+  }
+  return wanted;
+}
+
+export async function stateOf(
+  { authStorage }: CatalogLayer,
+  { userId }: Caller,
+  key: string,
+): Promise<ConnectionState> {
+  // A token that cannot be read is as good as expired: linking again replaces it.
+  const stored = await authStorage.retrieve(userId, key).catch(() => "unreadable" as const);
+  if (!stored) return "not_linked";
+  const spent =
+    stored === "unreadable" || (stored.auth_type === "oauth2" && hasExpired(stored) && !stored.refresh_token);
+  return spent ? "expired" : "linked";
+}
+
+function summarise(
+  key: string,
+  needs: [Wanted, ...Wanted[]],
+  state: ConnectionState,
+  row: Connection | undefined,
+): ConnectionSummary {
+  const [first] = needs;
+  const { auth_server = null, scopes = [] } = first.auth.auth_type === "oauth2" ? first.auth : {};
+  const kept = state === "not_linked" ? undefined : row;
+  return {
+    key,
+    state,
+    pluginNames: [...new Set(needs.map(({ plugin }) => plugin.name))],
+    authServer: auth_server,
+    scopes,
+    linkPath: linkPath(first),
+    connectionId: kept?.id ?? null,
+    linkedAt: kept?.createdAt ?? null,
+  };
+}
+
+function summariseUnused({
+  id,
+  key,
+  pluginId,
+  authServer,
+  scopes,
+  createdAt,
+}: Connection): ConnectionSummary {
+  return {
+    key,
+    state: "unused",
+    pluginNames: [pluginId],
+    authServer,
+    scopes,
+    linkPath: null,
+    connectionId: id,
+    linkedAt: createdAt,
+  };
+}

@@ -1,0 +1,51 @@
+import { z } from "zod";
+import type { CatalogLayer } from "../catalog/layer.ts";
+import { parseInput, WorkbenchError } from "../core/errors.ts";
+import type { Connection } from "../db/generated/client.ts";
+import type { Caller } from "../models/actor.ts";
+import { connectionRevoked } from "../vault/events.ts";
+import { forgetToken } from "../vault/saved-tokens.ts";
+import type { AuthData } from "../vault/storage/manager.ts";
+import { wantedByKey } from "./list-connections.ts";
+
+/** Deletes the user's own token, then asks the provider to revoke it. Says whether the provider did. */
+export async function revokeConnection(
+  layer: CatalogLayer,
+  user: Caller,
+  input: { id: string },
+): Promise<{ revokedAtProvider: boolean }> {
+  const { userId } = user;
+  const { id } = parseInput(z.object({ id: z.uuid() }), input);
+  const row = await layer.db.connection.findFirst({ where: { id, userId } });
+  if (!row) throw new WorkbenchError("not_found", "You have no such connection.");
+
+  // Under the lock, or a refresh under way would store the token again.
+  const stored = await layer.withTokenLock(userId, row.key, async () => {
+    const data = await layer.authStorage.retrieve(userId, row.key).catch(() => null);
+    await layer.change(user, async (change) => {
+      await forgetToken(layer, change, userId, row.key);
+      change.record(
+        connectionRevoked({ auth_server: row.authServer, scopes: row.scopes }, { pluginId: row.pluginId }),
+      );
+    });
+    return data;
+  });
+  return { revokedAtProvider: await tellProvider(layer, user, row, stored) };
+}
+
+async function tellProvider(
+  layer: CatalogLayer,
+  user: Caller,
+  row: Connection,
+  stored: AuthData | null,
+): Promise<boolean> {
+  const need = wantedByKey(layer, user).get(row.key)?.[0];
+  if (stored?.auth_type !== "oauth2" || need?.auth.auth_type !== "oauth2") return false;
+  try {
+    const provider = await layer.providers.open({ ...need, auth: need.auth }, row.redirectUrl);
+    return provider.tokenEndpoint === row.tokenEndpoint && (await provider.revoke(stored));
+  } catch (err) {
+    layer.log.warn({ err, plugin_id: row.pluginId }, "The provider did not revoke a token");
+    return false;
+  }
+}

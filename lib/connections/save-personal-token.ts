@@ -1,0 +1,28 @@
+import { z } from "zod";
+import type { CatalogLayer } from "../catalog/layer.ts";
+import { parseInput } from "../core/errors.ts";
+import type { Caller } from "../models/actor.ts";
+import { saveToken } from "../vault/saved-tokens.ts";
+import { discoverAfterLinking } from "./discover-after-linking.ts";
+import { findTarget, requireAuthType, type TargetInput } from "./target.ts";
+
+const inputSchema = z.object({
+  token: z
+    .string()
+    .trim()
+    .min(1, { error: "Paste the token.", abort: true })
+    .max(16_384, "This is too long to be a token.")
+    // It is sent in a header or a variable.
+    .regex(/^[ -~]+$/, "A token is one line of plain letters, digits and signs. Check what was copied."),
+});
+
+export async function savePersonalToken(
+  layer: CatalogLayer,
+  user: Caller,
+  input: TargetInput & { token: string },
+): Promise<void> {
+  const target = requireAuthType(findTarget(layer, user, input), "token");
+  const { token } = parseInput(inputSchema, input);
+  await saveToken(layer, user, target, { auth_type: "token", token });
+  await discoverAfterLinking(layer, user, target);
+}

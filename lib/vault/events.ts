@@ -1,0 +1,12 @@
+import { z } from "zod";
+import { defineEvent } from "../audit/event.ts";
+
+const connection = z.object({ auth_server: z.string().nullable(), scopes: z.array(z.string()) });
+
+export const connectionLinked = defineEvent("connection.linked", connection);
+export const connectionRevoked = defineEvent("connection.revoked", connection);
+/** The provider no longer honours the grant. */
+export const connectionLost = defineEvent(
+  "connection.lost",
+  connection.extend({ user_id: z.string(), reason: z.string() }),
+);

@@ -1,0 +1,34 @@
+import { readBodyText } from "../../core/body.ts";
+import { isWorkbenchError, messageOf, WorkbenchError } from "../../core/errors.ts";
+import type { Outbound } from "../../core/outbound.ts";
+
+const TIMEOUT_MS = 15_000;
+const MAX_ANSWER_BYTES = 1024 * 1024;
+
+/** A guarded `fetch` for providers, whose answers are bounded in time and size. */
+export function providerFetch(outbound: Outbound, typedUrls: (string | undefined)[]): typeof fetch {
+  const send = outbound.fetchFor(...typedUrls.filter((url) => url !== undefined));
+  return async (url, init) => {
+    const done = new AbortController();
+    const timer = setTimeout(() => done.abort(new Error("it did not answer in time")), TIMEOUT_MS);
+    try {
+      const response = await send(url, { ...init, signal: done.signal });
+      const text = await readBodyText(response, MAX_ANSWER_BYTES);
+      return new Response(text || null, { status: statusOf(response, text), headers: response.headers });
+    } catch (error) {
+      if (isWorkbenchError(error, "forbidden")) throw error;
+      const cause = isWorkbenchError(error, "too_large")
+        ? "its answer is too large"
+        : messageOf((error as Error).cause ?? error);
+      throw new WorkbenchError("unavailable", `Cannot reach ${new URL(String(url)).origin}: ${cause}`);
+    } finally {
+      clearTimeout(timer);
+      done.abort();
+    }
+  };
+}
+
+/** Some providers, GitHub among them, report a refusal with status 200. */
+function statusOf({ status }: Response, text: string): number {
+  return status === 200 && /^\s*\{\s*"error"\s*:\s*"/.test(text) ? 400 : status;
+}
