@@ -2,6 +2,7 @@ import type { GovernanceLayer } from "../governance/layer.ts";
 import type { Caller } from "../models/actor.ts";
 import type { Category } from "../models/catalog-format.ts";
 import type { ResolvedPlugin, ResolvedTool } from "../models/resolved.ts";
+import type { CatalogStore } from "./state.ts";
 
 /** The part of the catalog that an endpoint serves. Empty for all of it. */
 export interface Scope {
@@ -52,4 +53,6 @@ export interface Catalog {
 
 export interface CatalogLayer extends GovernanceLayer {
   catalog: Catalog;
+  /** For this area's own use cases. */
+  catalogStore: CatalogStore;
 }

@@ -9,7 +9,12 @@ export const SENSITIVITIES = ["public", "proprietary", "confidential", "sensitiv
 export type Cost = (typeof COSTS)[number];
 export type Sensitivity = (typeof SENSITIVITIES)[number];
 
-const name = z.string().min(1);
+const name = z.string().min(1, "must not be empty");
+/** Ids and names end up in database columns, paths and logs. */
+export const identifierSchema = name
+  .max(400)
+  .regex(/^[^\p{Cc}\p{Cs}]*$/u, "must not hold control characters");
+const note = z.string().regex(/^[^\0]*$/, "must not hold a NUL character");
 const textMap = z.record(z.string(), z.string());
 
 export const governanceSchema = z.strictObject({
@@ -46,28 +51,29 @@ export const pluginTypeSchema = z.discriminatedUnion("type_name", [
 export type PluginType = z.output<typeof pluginTypeSchema>;
 
 export const pluginToolSchema = z.object({
-  tool_id: name,
-  name,
+  tool_id: identifierSchema,
+  name: identifierSchema,
   description: z.string(),
   /** Absent when the tool inherits its governance. */
   governance: governanceSchema.optional(),
   auth: authSchema.nullish(),
   enabled: z.boolean().optional(),
   input_schema: z.record(z.string(), z.unknown()).optional(),
-  upstream_name: name.optional(),
+  /** Makes this the admin's own name and description for a tool of the upstream's. */
+  upstream_name: identifierSchema.optional(),
   examples: z.array(name).optional(),
 });
 export type PluginTool = z.output<typeof pluginToolSchema>;
 
 export const pluginSchema = z.object({
-  plugin_id: name,
+  plugin_id: identifierSchema.max(200).refine((id) => !/^\.\.?$/.test(id), "must not be . or .."),
   name,
   description: z.string(),
   version: z.string(),
   owner: z.string(),
   plugin_type: pluginTypeSchema,
   tools: z.array(pluginToolSchema),
-  category: name.optional(),
+  category: identifierSchema.optional(),
   auth: authSchema.nullish(),
   enabled: z.boolean().optional(),
   default_governance: governanceSchema.optional(),
@@ -76,15 +82,29 @@ export const pluginSchema = z.object({
   groups: z.array(name).optional(),
   isolation: z.enum(["shared", "per_user"]).optional(),
   allow_sampling: z.boolean().optional(),
+  /** A discovered tool with no entry in `tools` is switched off. */
+  only_listed_tools: z.boolean().optional(),
 });
 export type Plugin = z.output<typeof pluginSchema>;
 
-export const categorySchema = z.object({ name, description: z.string().default("") });
+export const categorySchema = z.object({ name: identifierSchema, description: note.default("") });
 export type Category = z.output<typeof categorySchema>;
+
+export const toolsetSchema = z.object({
+  slug: z
+    .string()
+    .regex(/^[a-z0-9][a-z0-9_-]{0,63}$/, "must be up to 64 lower-case letters, digits, - and _"),
+  name: identifierSchema,
+  description: note.default(""),
+  groups: z.array(name).optional(),
+  tool_ids: z.array(identifierSchema),
+});
+export type ToolsetDefinition = z.output<typeof toolsetSchema>;
 
 export const catalogSchema = z.object({
   format_version: z.literal(CATALOG_FORMAT_VERSION).optional(),
   categories: z.array(categorySchema).optional(),
   plugins: z.array(pluginSchema),
+  toolsets: z.array(toolsetSchema).optional(),
 });
 export type CatalogDefinition = z.output<typeof catalogSchema>;

@@ -1,0 +1,116 @@
+import { randomUUID } from "node:crypto";
+import { type Actor, SYSTEM } from "../../models/actor.ts";
+import { identifierSchema } from "../../models/catalog-format.ts";
+import type { Discovery, UpstreamAnswer } from "../../upstreams/layer.ts";
+import { isSame } from "../difference.ts";
+import { toolsDiscovered } from "../events.ts";
+import type { CatalogLayer } from "../layer.ts";
+import { CATALOG_TOPIC, type CatalogEntry, type PluginDiscovery } from "../state.ts";
+import { endStaleApprovals } from "../store-plugin.ts";
+import { toolIdOf } from "../tool-names.ts";
+import { type CatalogChange, changeCatalog } from "../write.ts";
+import { reconcile } from "./reconcile.ts";
+
+const AT_ONCE = 6;
+const MAX_NAMES_RECORDED = 200;
+const MAX_WARNINGS = 50;
+const NOTHING_YET: PluginDiscovery = { tools: null, retired: [], server: {}, warnings: [] };
+
+export function isDiscoverable({ plugin }: CatalogEntry): boolean {
+  return plugin.enabled && plugin.unavailable === undefined;
+}
+
+/** Asks each plugin's server for its tools. A server's failure is stored with the plugin, not thrown. */
+export async function discoverPlugins(
+  layer: CatalogLayer,
+  pluginIds: string[],
+  actor: Actor = SYSTEM,
+): Promise<void> {
+  const waiting = [...pluginIds];
+  const work = async (): Promise<void> => {
+    for (let id = waiting.shift(); id !== undefined && !layer.lifecycle.draining; id = waiting.shift()) {
+      await discover(layer, actor, id);
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, work));
+}
+
+async function discover(layer: CatalogLayer, actor: Actor, pluginId: string): Promise<void> {
+  const asked = layer.catalogStore.state().entries.get(pluginId);
+  if (!asked || !isDiscoverable(asked)) return;
+  const { plugin } = asked;
+  const startedAt = new Date();
+  const auth = plugin.auth ?? asked.tools.find((tool) => tool.auth)?.auth ?? null;
+  const credential = await layer.credentials.forDiscovery({ plugin, auth });
+  const answer = await layer.upstreams.discover(plugin, { credential });
+  // Shutting down closes connections, which says nothing about the server.
+  if (answer.failure && layer.lifecycle.draining) return;
+
+  await changeCatalog(layer, actor, async (change) => {
+    const entry = change.state.entries.get(pluginId);
+    if (entry?.plugin.connectionHash !== plugin.connectionHash) return;
+    const discovery = interpret(change, entry, answer);
+    if (isSame(discovery, entry.discovery)) {
+      await change.tx.catalogDiscovery.updateMany({ where: { pluginId }, data: { checkedAt: startedAt } });
+    } else await storeDiscovery(change, entry, discovery, startedAt);
+  });
+}
+
+export async function storeDiscovery(
+  change: CatalogChange,
+  entry: CatalogEntry,
+  discovery: PluginDiscovery,
+  checkedAt?: Date,
+): Promise<void> {
+  const { pluginId } = entry.plugin;
+  const data = { discovery: JSON.stringify(discovery), stamp: randomUUID() };
+  await change.tx.catalogDiscovery.upsert({
+    where: { pluginId },
+    create: { pluginId, ...data, checkedAt: checkedAt ?? new Date() },
+    update: { ...data, checkedAt },
+    select: { pluginId: true },
+  });
+  await endStaleApprovals(change, entry, { ...entry, discovery });
+  change.notify(CATALOG_TOPIC);
+}
+
+function interpret(
+  change: CatalogChange,
+  entry: CatalogEntry,
+  answer: UpstreamAnswer<Discovery>,
+): PluginDiscovery {
+  if (answer.failure) {
+    const error = { message: answer.failure.message, needsSignIn: answer.failure.challenge !== undefined };
+    return { ...(entry.discovery ?? NOTHING_YET), error };
+  }
+  const { pluginId } = entry.plugin;
+  const warnings = [...answer.value.warnings];
+  const listed = answer.value.tools.filter(({ name }) => {
+    const cause = whyUnusable(change, pluginId, name);
+    if (cause) warnings.push(`Left out the tool ${JSON.stringify(name.slice(0, 100))}: ${cause}.`);
+    return !cause;
+  });
+  const { tools, retired, news } = reconcile(
+    entry.discovery,
+    listed,
+    entry.definition.on_change === "accept",
+  );
+  const told = Object.entries(news).filter(([, names]) => names.length > 0);
+  if (told.length > 0) {
+    const details = Object.fromEntries(told.map(([kind, names]) => [kind, abridged(names)]));
+    change.record(toolsDiscovered(details, { pluginId }));
+  }
+  return { tools, retired, server: answer.value.server, warnings: warnings.slice(0, MAX_WARNINGS) };
+}
+
+function whyUnusable({ state }: CatalogChange, pluginId: string, name: string): string | undefined {
+  const toolId = toolIdOf(pluginId, name);
+  if (!identifierSchema.safeParse(toolId).success) return "its name is too long or holds control characters";
+  const owner = state.tools.get(toolId)?.plugin.pluginId ?? pluginId;
+  return owner === pluginId ? undefined : `the id ${toolId} belongs to a tool of the plugin ${owner}`;
+}
+
+export function abridged(names: string[]): string[] {
+  const more = names.length - MAX_NAMES_RECORDED;
+  return more > 0 ? [...names.slice(0, MAX_NAMES_RECORDED), `and ${more} more`] : names;
+}

@@ -1,0 +1,63 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { envInteger, readEnv } from "../../core/env.ts";
+import type { CatalogLayer } from "../layer.ts";
+import { discoverPlugins, isDiscoverable } from "./discover.ts";
+
+const FIRST_PAUSE_MS = 200;
+const LONGEST_PAUSE_MS = 30_000;
+const RETRY_SECONDS = 60;
+
+/** Keeps the catalog in step with its servers: on their notices, at start-up and on a schedule. */
+export function followUpstreams(layer: CatalogLayer): void {
+  const { AWB_DISCOVERY_INTERVAL_SECONDS: interval } = readEnv(layer.env, {
+    AWB_DISCOVERY_INTERVAL_SECONDS: envInteger(900),
+  });
+  const failed = (err: unknown): void => {
+    if (!layer.lifecycle.draining) layer.log.warn({ err }, "Discovery failed");
+  };
+  layer.lifecycle.onServe(() => {
+    layer.upstreams.onToolsChanged(throttled((pluginId) => discoverPlugins(layer, [pluginId]).catch(failed)));
+    void (async () => {
+      while (!layer.lifecycle.draining) {
+        await discoverDue(layer, interval).catch(failed);
+        await sleep(Math.min(interval, RETRY_SECONDS) * 500, undefined, { ref: false });
+      }
+    })();
+  });
+}
+
+/** One run at a time for each plugin. A server that keeps announcing changes waits ever longer. */
+function throttled(run: (pluginId: string) => Promise<void>): (pluginId: string) => Promise<void> {
+  const announcedAgain = new Map<string, boolean>();
+  return async (pluginId) => {
+    const running = announcedAgain.has(pluginId);
+    announcedAgain.set(pluginId, true);
+    if (running) return;
+    for (
+      let pause = FIRST_PAUSE_MS;
+      announcedAgain.get(pluginId);
+      pause = Math.min(pause * 2, LONGEST_PAUSE_MS)
+    ) {
+      announcedAgain.set(pluginId, false);
+      await run(pluginId);
+      await sleep(pause, undefined, { ref: false });
+    }
+    announcedAgain.delete(pluginId);
+  };
+}
+
+/** `checkedAt` is shared, so a plugin that one replica has just asked is not due on the others. */
+async function discoverDue(layer: CatalogLayer, intervalSeconds: number): Promise<void> {
+  const entries = [...layer.catalogStore.state().entries.values()].filter(isDiscoverable);
+  if (entries.length === 0) return;
+  const rows = await layer.db.catalogDiscovery.findMany({ select: { pluginId: true, checkedAt: true } });
+  const checkedAt = new Map(rows.map((row) => [row.pluginId, row.checkedAt.getTime()]));
+  const due = entries.filter(({ plugin, discovery }) => {
+    const seconds = discovery?.error ? Math.min(intervalSeconds, RETRY_SECONDS) : intervalSeconds;
+    return Date.now() - (checkedAt.get(plugin.pluginId) ?? 0) >= seconds * 1000;
+  });
+  await discoverPlugins(
+    layer,
+    due.map(({ plugin }) => plugin.pluginId),
+  );
+}

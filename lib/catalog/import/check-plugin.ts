@@ -1,0 +1,33 @@
+import type { Problem } from "../../core/errors.ts";
+import type { Plugin } from "../../models/catalog-format.ts";
+import { isOwnVariable, referencesIn, replaceReferences } from "../../models/references.ts";
+import { referencesOf } from "../secrets.ts";
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+/** What the schema cannot say about one plugin. No message repeats a value, which could be a secret. */
+export function pluginProblems(plugin: Plugin): Problem[] {
+  const problems = referencesOf(plugin)
+    .filter(({ kind, name }) => kind === "env" && isOwnVariable(name))
+    .map(({ path, name }) => ({
+      path,
+      message: `${name} belongs to the workbench, and a plugin cannot reference it`,
+    }));
+  const type = plugin.plugin_type;
+  if (!("url" in type)) return problems;
+  if (!isHttpUrl(type.url))
+    problems.push({ path: "plugin_type.url", message: "must be an http or https URL" });
+  for (const [name, value] of Object.entries(type.headers ?? {})) {
+    if (!HEADER_NAME.test(name))
+      problems.push({ path: "plugin_type.headers", message: "has a name that no header can have" });
+    else if (/[\0\r\n]/.test(value))
+      problems.push({ path: `plugin_type.headers.${name}`, message: "must be one line" });
+  }
+  return problems;
+}
+
+/** With a reference in it, only the start can be judged before the connection is made. */
+function isHttpUrl(url: string): boolean {
+  if (referencesIn(url).length === 0) return /^https?:\/\//i.test(url) && URL.canParse(url);
+  return /^(https?:\/\/|\0)/i.test(replaceReferences(url, () => "\0"));
+}

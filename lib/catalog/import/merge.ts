@@ -1,0 +1,57 @@
+import type { Plugin, PluginTool } from "../../models/catalog-format.ts";
+import { isDeclaredOnly } from "../destination.ts";
+import { isSame, withoutUndefined } from "../difference.ts";
+import { exportedTool } from "../export.ts";
+import type { CatalogEntry } from "../state.ts";
+import type { ImportSource } from "./source.ts";
+
+/** What a plugin becomes when an import names one that exists. */
+export function mergePlugin(old: CatalogEntry, incoming: Plugin, format: ImportSource["format"]): Plugin {
+  return format === "catalog" ? replace(old, incoming) : update(old.definition, incoming, format);
+}
+
+/** The file decides, but a server's tool that it does not mention keeps its settings, since it will still be served. */
+function replace(old: CatalogEntry, incoming: Plugin): Plugin {
+  const declaredOnly = isDeclaredOnly(incoming.plugin_type);
+  const known = new Map(old.tools.map((tool) => [tool.toolId, tool]));
+  const stated = incoming.tools.flatMap((entry) => {
+    const tool = known.get(entry.tool_id);
+    // An export also describes discovered tools. Reading that back must not turn it into settings.
+    const echoed = tool && !declaredOnly && !incoming.only_listed_tools === !old.definition.only_listed_tools;
+    return echoed && isSame(entry, exportedTool(tool)) ? (tool.entry ?? []) : entry;
+  });
+  const kept = declaredOnly || incoming.only_listed_tools ? [] : old.definition.tools;
+  return { ...incoming, tools: overlay(kept, stated, (_old, entry) => entry) };
+}
+
+/** Other formats say where a server is and what is switched off. All else stays as the admin set it. */
+function update(old: Plugin, incoming: Plugin, format: ImportSource["format"]): Plugin {
+  const { plugin_type, enabled, only_listed_tools, auth, category, description } = incoming;
+  const described = format === "directory" ? { category, description } : {};
+  const listed = new Set(incoming.tools.map((entry) => entry.tool_id));
+  const kept = old.tools.map((entry) =>
+    only_listed_tools && !listed.has(entry.tool_id) ? { ...entry, enabled: false } : entry,
+  );
+  return {
+    ...old,
+    ...withoutUndefined({ plugin_type, enabled, only_listed_tools, auth, ...described }),
+    tools: overlay(kept, incoming.tools, (was, entry) => ({
+      ...was,
+      ...entry,
+      description: entry.description || was.description,
+    })),
+  };
+}
+
+function overlay(
+  kept: PluginTool[],
+  stated: PluginTool[],
+  combine: (old: PluginTool, entry: PluginTool) => PluginTool,
+): PluginTool[] {
+  const entries = new Map(kept.map((entry) => [entry.tool_id, entry]));
+  for (const entry of stated) {
+    const old = entries.get(entry.tool_id);
+    entries.set(entry.tool_id, old ? combine(old, entry) : entry);
+  }
+  return [...entries.values()];
+}

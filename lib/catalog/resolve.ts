@@ -1,0 +1,140 @@
+import { setImmediate as letOthersRun } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import type { Tool } from "@modelcontextprotocol/server";
+import { digestOf } from "../core/json.ts";
+import type { Plugin, PluginTool } from "../models/catalog-format.ts";
+import type { ResolvedPlugin } from "../models/resolved.ts";
+import { destinationOf, whyUnavailable } from "./destination.ts";
+import { inheritedGovernance, sensitivityOf } from "./governance.ts";
+import {
+  type CatalogEntry,
+  type CatalogTool,
+  DEFAULT_CATEGORY,
+  type DiscoveredTool,
+  type Pin,
+  type PluginRecord,
+  type ToolStatus,
+} from "./state.ts";
+import { mcpNameOf, toolIdOf } from "./tool-names.ts";
+
+const TOOLS_PER_TURN = 250;
+
+type Resolved = Pick<CatalogEntry, "plugin" | "tools">;
+
+/** A tool's settings and what was discovered of it. At least one of them is there. */
+interface Pair extends Pick<CatalogTool, "toolId" | "name" | "entry" | "discovered"> {
+  pin: Pin;
+}
+
+/** Applies every default. What is as it was in `previous` keeps its identity, on which caches depend. */
+export async function resolvePlugin(
+  record: PluginRecord,
+  allowStdio: boolean,
+  previous?: Resolved,
+): Promise<Resolved> {
+  const plugin = reuse(previous?.plugin, pluginOf(record, allowStdio));
+  const known = new Map(previous?.tools.map((tool) => [tool.toolId, tool]));
+  const tools: CatalogTool[] = [];
+  for (const pair of pairsOf(record)) {
+    const tool = toolOf(record, plugin, pair);
+    const old = known.get(tool.toolId);
+    tools.push(old?.plugin === plugin ? reuse(old, tool) : tool);
+    if (tools.length % TOOLS_PER_TURN === 0) await letOthersRun();
+  }
+  return { plugin, tools };
+}
+
+export function pinOf(definition: Tool): Pin {
+  return { definition, hash: digestOf(definition) };
+}
+
+export function shownPin(tool: DiscoveredTool): Pin {
+  return tool.accepted ?? tool.pending;
+}
+
+function reuse<T>(old: T | undefined, fresh: T): T {
+  return old !== undefined && isDeepStrictEqual(old, fresh) ? old : fresh;
+}
+
+function pluginOf(
+  { definition, secretsStamp, discovery }: PluginRecord,
+  allowStdio: boolean,
+): ResolvedPlugin {
+  return {
+    ...destinationOf(definition, secretsStamp),
+    name: definition.name,
+    description: definition.description,
+    category: definition.category ?? DEFAULT_CATEGORY,
+    enabled: definition.enabled ?? true,
+    auth: definition.auth ?? null,
+    groups: definition.groups,
+    sensitivity: sensitivityOf(definition),
+    unavailable: whyUnavailable(definition, allowStdio),
+    server: discovery?.server ?? {},
+  };
+}
+
+/** In the server's order, then the entries that match nothing. A renamed tool is not also offered under its own name. */
+function* pairsOf({ definition, discovery }: PluginRecord): Generator<Pair> {
+  const found = new Map(discovery?.tools?.map((tool) => [shownPin(tool).definition.name, tool]));
+  const ids = new Set(definition.tools.map((entry) => entry.tool_id));
+  const entries = new Map<string, PluginTool[]>();
+  for (const entry of definition.tools) {
+    const name = upstreamNameOf(definition, entry, found);
+    entries.set(name, [...(entries.get(name) ?? []), entry]);
+  }
+  for (const [name, discovered] of found) {
+    const pin = shownPin(discovered);
+    const toolId = toolIdOf(definition.plugin_id, name);
+    for (const entry of entries.get(name) ?? []) {
+      yield { toolId: entry.tool_id, name: entry.name, entry, discovered, pin };
+    }
+    if (!entries.delete(name) && !ids.has(toolId)) yield { toolId, name, entry: undefined, discovered, pin };
+  }
+  for (const [name, unmatched] of entries) {
+    for (const entry of unmatched) {
+      const inputSchema = { ...entry.input_schema, type: "object" as const };
+      const pin = pinOf({ name, description: entry.description, inputSchema });
+      yield { toolId: entry.tool_id, name: entry.name, entry, discovered: undefined, pin };
+    }
+  }
+}
+
+/** Some catalogs put a title in `name`, and the function's name only in the id. */
+function upstreamNameOf(plugin: Plugin, entry: PluginTool, found: Map<string, unknown>): string {
+  const prefix = toolIdOf(plugin.plugin_id, "");
+  const fromId = entry.tool_id.startsWith(prefix) ? entry.tool_id.slice(prefix.length) : entry.name;
+  return entry.upstream_name ?? (found.has(fromId) ? fromId : entry.name);
+}
+
+function toolOf(record: PluginRecord, plugin: ResolvedPlugin, { pin, ...pair }: Pair): CatalogTool {
+  const { entry } = pair;
+  const status = statusOf(record, pair);
+  const ownDescription = entry?.upstream_name === undefined ? undefined : entry.description;
+  return {
+    ...pair,
+    mcpName: mcpNameOf(pair.toolId, plugin.pluginId, pair.name),
+    plugin,
+    definition: pin.definition,
+    definitionHash: pin.hash,
+    description: ownDescription || pin.definition.description || entry?.description || "",
+    ...(entry?.governance
+      ? { governance: entry.governance, governanceSource: "tool" }
+      : inheritedGovernance(record.definition, pin.definition)),
+    auth: entry?.auth === undefined ? plugin.auth : entry.auth,
+    examples: entry?.examples ?? [],
+    status,
+    offered: plugin.enabled && status === "on",
+    unavailable: plugin.unavailable,
+  };
+}
+
+function statusOf(
+  { definition, discovery }: PluginRecord,
+  { entry, discovered }: Omit<Pair, "pin">,
+): ToolStatus {
+  if (entry ? entry.enabled === false : definition.only_listed_tools) return "off";
+  if (discovered?.pending) return discovered.accepted ? "changed" : "new";
+  // Until the server has answered once, a declared tool is taken at its word: it may need a linked account first.
+  return !discovered && discovery?.tools ? "missing" : "on";
+}

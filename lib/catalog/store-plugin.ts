@@ -1,0 +1,124 @@
+import { randomUUID } from "node:crypto";
+import type { Plugin } from "../models/catalog-format.ts";
+import { destinationOf } from "./destination.ts";
+import { differenceOf, isEmpty, pluginDifference, settingsOf, toolSummary } from "./difference.ts";
+import { pluginAdded, pluginUpdated, toolUpdated } from "./events.ts";
+import type { CatalogLayer } from "./layer.ts";
+import { resolvePlugin } from "./resolve.ts";
+import { type SealedPlugin, type Secrets, secretNamesOf } from "./secrets.ts";
+import { CATALOG_TOPIC, type CatalogEntry, type PluginRecord } from "./state.ts";
+import { type CatalogChange, requireEditable } from "./write.ts";
+
+export interface SecretsPlan {
+  /** The values that differ from what is stored for the plugin's destination. */
+  write: Secrets;
+  /** Stored for the old destination, and not sent to the new one unless the admin says so. */
+  leftBehind: string[];
+  /** Referenced, but with no value. */
+  missing: string[];
+  /** Every value that the plugin will have. */
+  values: Secrets;
+}
+
+export async function planSecrets(
+  { pluginSecrets }: Pick<CatalogLayer, "pluginSecrets">,
+  old: CatalogEntry | undefined,
+  { plugin, secrets }: SealedPlugin,
+  keepSecrets = false,
+): Promise<SecretsPlan> {
+  const names = secretNamesOf(plugin);
+  const destination = destinationOf(plugin);
+  const moved = old && old.plugin.destinationHash !== destination.destinationHash;
+  const stored = new Map(
+    Object.entries(old && names.length > 0 ? await pluginSecrets.read(destination) : {}),
+  );
+  const previous = new Map(Object.entries(moved ? await pluginSecrets.read(old.plugin) : {}));
+  const known = new Map([...stored, ...(keepSecrets ? previous : []), ...Object.entries(secrets)]);
+  const values = [...known].filter(([name]) => names.includes(name));
+  const lacking = names.filter((name) => !known.has(name));
+  return {
+    write: Object.fromEntries(values.filter(([name, value]) => stored.get(name) !== value)),
+    leftBehind: lacking.filter((name) => previous.has(name)),
+    missing: lacking.filter((name) => !previous.has(name)),
+    values: Object.fromEntries(values),
+  };
+}
+
+/** The one way a plugin's definition is written. It must hold no literal secret. False when nothing changed. */
+export async function storePlugin(
+  change: CatalogChange,
+  plugin: Plugin,
+  secrets: Secrets = {},
+): Promise<boolean> {
+  const { layer, state, tx } = change;
+  requireEditable(layer);
+  const pluginId = plugin.plugin_id;
+  const old = state.entries.get(pluginId);
+  const secretsChanged = Object.keys(secrets);
+  if (old && !recordUpdate(change, old.definition, plugin, secretsChanged)) return false;
+
+  const secretsStamp = old && secretsChanged.length === 0 ? old.secretsStamp : randomUUID();
+  const row = { pluginId, definition: JSON.stringify(plugin), secretsStamp, stamp: randomUUID() };
+  if (old) {
+    await tx.catalogPlugin.update({ where: { pluginId }, data: row, select: { pluginId: true } });
+    await layer.pluginSecrets.prune(change, pluginId, secretNamesOf(plugin));
+    await endStaleApprovals(change, old, { ...old, definition: plugin });
+  } else {
+    await tx.catalogPlugin.create({ data: row, select: { pluginId: true } });
+    change.record(
+      pluginAdded({ after: { ...settingsOf(plugin), tools: governedTools(plugin) } }, { pluginId }),
+    );
+  }
+  await layer.pluginSecrets.write(change, destinationOf(plugin), secrets);
+  change.notify(CATALOG_TOPIC);
+  return true;
+}
+
+/** A request was made against one destination and one definition, and may run against no other. */
+export async function endStaleApprovals(
+  change: CatalogChange,
+  old: CatalogEntry,
+  next: PluginRecord,
+): Promise<void> {
+  const { approvals, settings } = change.layer;
+  const { pluginId } = old.plugin;
+  const { plugin, tools } = await resolvePlugin(next, settings.allowStdio);
+  if (plugin.destinationHash !== old.plugin.destinationHash) {
+    await approvals.invalidate(change, { pluginId }, "The plugin's URL or command changed.");
+    return;
+  }
+  const hashes = new Map(tools.map((tool) => [tool.toolId, tool.definitionHash]));
+  const toolIds = old.tools
+    .filter((tool) => hashes.get(tool.toolId) !== tool.definitionHash)
+    .map((tool) => tool.toolId);
+  if (toolIds.length === 0) return;
+  await approvals.invalidate(change, { pluginId, toolIds }, "The tool was changed or removed.");
+}
+
+function recordUpdate(change: CatalogChange, before: Plugin, after: Plugin, secrets: string[]): boolean {
+  const pluginId = after.plugin_id;
+  const { settings, tools } = pluginDifference(before, after);
+  const [toolId, ...others] = new Set([...Object.keys(tools.before), ...Object.keys(tools.after)]);
+  const onlyTools = isEmpty(settings) && secrets.length === 0;
+  if (onlyTools && toolId === undefined) return false;
+  if (onlyTools && others.length === 0) {
+    const [was, is] = [tools.before, tools.after].map((side) => ({ ...(Object.values(side)[0] as object) }));
+    change.record(toolUpdated(differenceOf(was ?? {}, is ?? {}), { pluginId, toolId }));
+    return true;
+  }
+  const side = (which: "before" | "after"): Record<string, unknown> =>
+    isEmpty(tools) ? settings[which] : { ...settings[which], tools: tools[which] };
+  const secrets_changed = secrets.length > 0 ? secrets : undefined;
+  change.record(
+    pluginUpdated({ before: side("before"), after: side("after"), secrets_changed }, { pluginId }),
+  );
+  return true;
+}
+
+function governedTools({ tools }: Plugin): Record<string, unknown> {
+  const brief = tools.map((tool) => [
+    tool.tool_id,
+    toolSummary({ ...tool, description: "", input_schema: undefined }),
+  ]);
+  return Object.fromEntries(brief);
+}
