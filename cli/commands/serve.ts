@@ -1,12 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { DEFAULT_LISTEN } from "../../lib/core/layer.ts";
-import { say } from "../terminal.ts";
-
-interface ServeOptions {
-  port: number;
-  host: string;
-  dev?: boolean;
-}
+import { DEFAULT_LISTEN } from "../../lib/core/network.ts";
+import type { ServeOptions } from "../server/serve.ts";
 
 export function addServeCommand(program: Command): void {
   program
@@ -14,14 +8,11 @@ export function addServeCommand(program: Command): void {
     .description("serve the console and the MCP endpoint")
     .option("--port <port>", "the port to listen on", parsePort, DEFAULT_LISTEN.port)
     .option("--host <host>", "the address to listen on", DEFAULT_LISTEN.host)
+    .option("--catalog <path>", "what the first start imports, in place of the sample catalog")
     .option("--dev", "compile pages on demand, for work on the workbench itself")
     .action(async (options: ServeOptions) => {
       const { serve } = await import("../server/serve.ts");
-      await serve({
-        listen: { host: options.host, port: options.port },
-        dev: options.dev ?? false,
-        report: say,
-      });
+      await serve(options);
     });
 }
 

@@ -1,52 +1,79 @@
-import { once } from "node:events";
-import { createServer, type RequestListener, type Server } from "node:http";
-import type { AddressInfo } from "node:net";
-import { codeOf, messageOf, WorkbenchError } from "../../lib/core/errors.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { envInteger, readEnv } from "../../lib/core/env.ts";
 import { packagePath } from "../../lib/core/package-root.ts";
 import type { ListenAddress } from "../../lib/core/settings.ts";
-import { boot } from "../../lib/server/boot.ts";
+import { boot, greeting } from "../../lib/server/boot.ts";
+import { serveWithFetchHandler } from "../../lib/server/node-adapter.ts";
+import { liveness, readiness } from "../../lib/server/probes.ts";
+import type { Services } from "../../lib/workbench.ts";
+import { say } from "../terminal.ts";
+import { type Handler, Listener } from "./listener.ts";
 
-export interface ServeOptions {
-  listen: ListenAddress;
-  dev: boolean;
-  report(message: string): void;
+export interface ServeOptions extends ListenAddress {
+  catalog?: string | undefined;
+  dev?: boolean | undefined;
 }
 
+const MCP_PATH = /^\/mcp(?:$|[/?])/;
+const CLOSE_WAIT_MS = 10_000;
+
 /** Serves until the process is told to stop. */
-export async function serve({ listen, dev, report }: ServeOptions): Promise<void> {
-  let handle: RequestListener = (_request, response) => response.writeHead(503, { "retry-after": "1" }).end();
-  const server = createServer((request, response) => handle(request, response));
-  const address = await bind(server, listen);
-  const services = await boot({ listen: address, report });
+export async function serve({ host, port, catalog, dev = false }: ServeOptions): Promise<void> {
+  const { AWB_DRAIN_SECONDS } = readEnv(process.env, { AWB_DRAIN_SECONDS: envInteger(25, 0, 86_400) });
+  const listener = new Listener(whileStarting);
+  const listen = await listener.bind({ host, port });
+  const services = await boot({ listen, catalog, report: say });
   try {
-    handle = await prepareConsole(server, address, dev);
-    report(`Ready at ${services.settings.publicUrl}`);
-    await Promise.race([once(process, "SIGTERM"), once(process, "SIGINT")]);
+    const told = stopSignal();
+    const next = await prepareNext(listener, listen, dev);
+    listener.handle = (request, response) =>
+      MCP_PATH.test(request.url ?? "")
+        ? serveWithFetchHandler(services.mcp.handle, request, response)
+        : next(request, response);
+    say(await greeting(services));
+    await told;
+    say("Stopping: finishing the calls under way");
+    await drain(listener, services, AWB_DRAIN_SECONDS);
   } finally {
-    server.close();
-    await services.lifecycle.close();
+    await Promise.race([services.lifecycle.close(), sleep(CLOSE_WAIT_MS)]);
   }
 }
 
-async function prepareConsole(
-  httpServer: Server,
+const whileStarting: Handler = (request, response) =>
+  serveWithFetchHandler(
+    async () => (request.url === "/healthz" ? liveness() : readiness(undefined)),
+    request,
+    response,
+  );
+
+async function prepareNext(
+  { server }: Listener,
   { host, port }: ListenAddress,
   dev: boolean,
-): Promise<RequestListener> {
+): Promise<Handler> {
   Object.assign(process.env, { NEXT_TELEMETRY_DISABLED: "1", NODE_ENV: dev ? "development" : "production" });
   const { default: next } = await import("next");
-  const app = next({ dev, dir: packagePath(), hostname: host, port, httpServer });
+  const app = next({ dev, dir: packagePath(), hostname: host, port, httpServer: server });
   await app.prepare();
   return app.getRequestHandler();
 }
 
-async function bind(server: Server, { host, port }: ListenAddress): Promise<ListenAddress> {
-  try {
-    await once(server.listen(port, host), "listening");
-  } catch (error) {
-    const taken = codeOf(error) === "EADDRINUSE";
-    const cause = taken ? "it is already in use. Choose another with --port." : messageOf(error);
-    throw new WorkbenchError("misconfigured", `Cannot listen on port ${port} of ${host}: ${cause}`);
-  }
-  return { host, port: (server.address() as AddressInfo).port };
+/** The listeners stay, because Ctrl-C under npm arrives twice. A later repeat ends the process at once. */
+function stopSignal(): Promise<void> {
+  let firstAt: number | undefined;
+  return new Promise((resolve) => {
+    for (const signal of ["SIGTERM", "SIGINT"]) {
+      process.on(signal, () => {
+        firstAt ??= Date.now();
+        if (Date.now() - firstAt > 1000) process.exit(1);
+        resolve();
+      });
+    }
+  });
+}
+
+async function drain(listener: Listener, { lifecycle, log }: Services, seconds: number): Promise<void> {
+  const drained = Promise.all([lifecycle.drain(), listener.drain()]);
+  if (!(await Promise.race([drained, sleep(seconds * 1000)])))
+    log.warn(`Calls were still running after ${seconds} s`);
 }

@@ -3,6 +3,7 @@ import { Registry } from "prom-client";
 import { readAddressPolicy } from "./address-policy.ts";
 import type { Env } from "./env.ts";
 import { Lifecycle } from "./lifecycle.ts";
+import { DEFAULT_LISTEN } from "./network.ts";
 import { Outbound } from "./outbound.ts";
 import { type ListenAddress, readSettings, type Settings } from "./settings.ts";
 
@@ -24,8 +25,6 @@ export interface CoreOptions {
   listen?: ListenAddress;
   report?: (message: string) => void;
 }
-
-export const DEFAULT_LISTEN: ListenAddress = { host: "127.0.0.1", port: 3000 };
 
 export function createCore(options: CoreOptions): CoreLayer {
   const { env = process.env, listen = DEFAULT_LISTEN, report = () => {} } = options;

@@ -1,5 +1,7 @@
 import ipaddr from "ipaddr.js";
 
+export const DEFAULT_LISTEN = { host: "127.0.0.1", port: 3000 };
+
 /** True for `localhost` and loopback addresses, with or without the brackets of a URL. */
 export function isLoopbackHost(host: string): boolean {
   const bare = host.replace(/^\[|\]$/g, "");

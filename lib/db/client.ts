@@ -21,14 +21,16 @@ export function connectionConfig(url: string): pg.ClientConfig {
 }
 
 export function createPool(url: string, size: number, extra: pg.PoolConfig = {}): pg.Pool {
-  const pool = new pg.Pool({ ...connectionConfig(url), max: size, ...extra });
+  const pool = new pg.Pool({
+    ...connectionConfig(url),
+    max: size,
+    // Prisma's adapter reads and writes times as if every session were in UTC.
+    onConnect: (client) => client.query("SET TIME ZONE 'UTC'"),
+    ...extra,
+  });
   // A lost connection fails its own queries and is replaced. Unheard, the event would end the process.
   pool.on("error", () => {});
-  pool.on("connect", (client) => {
-    client.on("error", () => {});
-    // Prisma's adapter reads and writes times as if every session were in UTC.
-    client.query("SET TIME ZONE 'UTC'").catch(() => {});
-  });
+  pool.on("connect", (client) => client.on("error", () => {}));
   return pool;
 }
 

@@ -1,14 +1,22 @@
+import { collectDefaultMetrics } from "prom-client";
 import type { CoreOptions } from "../core/layer.ts";
 import { systemSecret } from "../db/system-secrets.ts";
+import { createSetupLink } from "../identity/setup.ts";
 import { shareServices } from "../shared-services.ts";
 import { openServices, type Services } from "../workbench.ts";
 
+export interface BootOptions extends CoreOptions {
+  /** What the first start imports, in place of the seed catalog. */
+  catalog?: string | undefined;
+}
+
 /** Opens the workbench of a serving process, and hands it to the pages and route handlers. */
-export async function boot(options: CoreOptions): Promise<Services> {
+export async function boot(options: BootOptions): Promise<Services> {
   const services = await openServices(options);
   try {
     // The key that Next builds in ships with the package, so it is no secret.
     process.env.NEXT_SERVER_ACTIONS_ENCRYPTION_KEY = await systemSecret(services, "server actions");
+    collectDefaultMetrics({ register: services.metrics });
     await services.lifecycle.serve();
   } catch (error) {
     await services.lifecycle.close();
@@ -16,4 +24,13 @@ export async function boot(options: CoreOptions): Promise<Services> {
   }
   shareServices(services);
   return services;
+}
+
+/** The last words of a start: what to do next, and where. */
+export async function greeting(services: Services): Promise<string> {
+  const { publicUrl } = services.settings;
+  const setupLink = await createSetupLink(services);
+  const lines = [`Ready at ${publicUrl}`, `Agents connect to ${publicUrl}/mcp`];
+  if (setupLink) lines.push("", "Open this one-time link to create the first admin:", `  ${setupLink}`, "");
+  return lines.join("\n");
 }

@@ -1,0 +1,30 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { findInexactNumber } from "../../lib/core/exact-numbers.ts";
+
+test.each([
+  "9007199254740993",
+  "-9007199254740993",
+  "9007199254740993.0",
+  "12345678901234567890",
+  "1e999",
+  "9.007199254740993e15",
+])("%s is found", (literal) => expect(findInexactNumber(`{"a":[1,"x\\"",${literal}]}`)).toBe(literal));
+
+test.each([
+  "9007199254740992",
+  "1e21",
+  "100000000000000000000",
+  "0.30000000000000004123",
+  '"9007199254740993"',
+])("%s passes", (literal) => expect(findInexactNumber(`{"a":${literal}}`)).toBeUndefined());
+
+test("whatever JavaScript writes, it can read again", () => {
+  fc.assert(
+    fc.property(
+      fc.jsonValue(),
+      (value) => void expect(findInexactNumber(JSON.stringify(value))).toBeUndefined(),
+    ),
+    { seed: 2 },
+  );
+});
