@@ -1,5 +1,9 @@
 import type { Change } from "../audit/change.ts";
+import type { Snapshot } from "../db/snapshots.ts";
 import type { UpstreamsLayer } from "../upstreams/layer.ts";
+import type { Repeats } from "./repeats.ts";
+import type { Turns } from "./turns.ts";
+import type { Waiters } from "./waiters.ts";
 
 export interface Approvals {
   /** Ends the open requests for a plugin, or for some of its tools. Returns how many there were. */
@@ -8,6 +12,12 @@ export interface Approvals {
     target: { pluginId: string; toolIds?: string[] },
     reason: string,
   ): Promise<number>;
+  /** Whether a reviewer may decide their own requests. */
+  selfApproval: Snapshot<boolean>;
+  repeats: Repeats;
+  waiters: Waiters;
+  /** Agents' queries about approvals go through this, so that a crowd of them leaves the pool to others. */
+  turns: Turns;
 }
 
 export interface ApprovalsLayer extends UpstreamsLayer {

@@ -1,6 +1,40 @@
+import { Gauge } from "prom-client";
 import type { UpstreamsLayer } from "../upstreams/layer.ts";
-import type { ApprovalsLayer } from "./layer.ts";
+import { eraseOldContent } from "./content.ts";
+import type { Approvals, ApprovalsLayer } from "./layer.ts";
+import { endUnrun, expireOverdue, NOT_STARTED } from "./moves.ts";
+import { EXPIRE_JOB } from "./open-request.ts";
+import { Repeats } from "./repeats.ts";
+import { watchSelfApproval } from "./self-approval.ts";
+import { Turns } from "./turns.ts";
+import { Waiters } from "./waiters.ts";
 
 export async function startApprovals(below: UpstreamsLayer): Promise<ApprovalsLayer> {
-  return below as ApprovalsLayer;
+  const approvals: Approvals = {
+    async invalidate(change, { pluginId, toolIds }, reason) {
+      const where = { pluginId, status: NOT_STARTED, ...(toolIds && { toolId: { in: toolIds } }) };
+      return (await endUnrun(below, change, where, { status: "invalidated", reason })).length;
+    },
+    selfApproval: await watchSelfApproval(below),
+    repeats: await Repeats.start(below),
+    waiters: new Waiters(below),
+    turns: new Turns(Math.ceil(below.settings.databasePoolSize / 3)),
+  };
+  const layer = { ...below, approvals };
+
+  layer.jobs.handle<{ id: string }>(EXPIRE_JOB, ({ id }) => expireOverdue(layer, id));
+  layer.jobs.schedule("erase_approval_content", "17 * * * *", () => eraseOldContent(layer));
+  registerPendingGauge(layer);
+  return layer;
+}
+
+function registerPendingGauge({ db, metrics }: ApprovalsLayer): void {
+  new Gauge({
+    name: "awb_approvals_pending",
+    help: "Requests that wait for a decision, across all replicas.",
+    registers: [metrics],
+    async collect() {
+      this.set(await db.approval.count({ where: { status: "pending" } }).catch(() => Number.NaN));
+    },
+  });
 }

@@ -6,6 +6,9 @@ import type { Caller } from "../models/actor.ts";
 import type { Outcome } from "../models/outcome.ts";
 import type { ResolvedTool } from "../models/resolved.ts";
 import type { Relay, UpstreamFailure } from "../upstreams/layer.ts";
+import type { InFlight } from "./in-flight.ts";
+import type { CallMetrics } from "./metrics.ts";
+import type { Validator } from "./schema/validator.ts";
 
 /** How the router came to a call. It goes into the record, and the reviewer sees the task. */
 export interface Routing {
@@ -58,6 +61,11 @@ export interface Gateway {
   checkArguments(tool: ResolvedTool, args: JsonObject): Promise<Problem[]>;
 }
 
-export interface GatewayLayer extends CatalogLayer {
+/** What the pipeline keeps for the life of the process. */
+export interface PipelineLayer extends CatalogLayer {
+  pipeline: { validator: Validator; inFlight: InFlight; metrics: CallMetrics };
+}
+
+export interface GatewayLayer extends PipelineLayer {
   gateway: Gateway;
 }

@@ -1,6 +1,76 @@
+import { type Approval, findApproval } from "../approvals/approval.ts";
+import { cancelIfNotStarted } from "../approvals/withdraw.ts";
 import type { CatalogLayer } from "../catalog/layer.ts";
-import type { GatewayLayer } from "./layer.ts";
+import { UNAVAILABLE } from "./call.ts";
+import { mayRead } from "./held/answer.ts";
+import { awaitAnswer } from "./held/await-answer.ts";
+import { RUN_JOB, startRun } from "./held/start-run.ts";
+import { sweepWhileServing } from "./held/sweep.ts";
+import { InFlight } from "./in-flight.ts";
+import type { ApprovalRequest, CallAnswer, Gateway, GatewayLayer, PipelineLayer } from "./layer.ts";
+import { registerCallMetrics } from "./metrics.ts";
+import { callTool } from "./pipeline.ts";
+import { previewCall } from "./preview.ts";
+import { Validator } from "./schema/validator.ts";
+import { recordUnavailable } from "./steps/refuse.ts";
+import { problemsWith } from "./steps/validate-arguments.ts";
+
+const REFUSED: CallAnswer = { kind: "outcome", outcome: UNAVAILABLE };
 
 export async function startGateway(below: CatalogLayer): Promise<GatewayLayer> {
-  return below as GatewayLayer;
+  const inFlight = new InFlight();
+  const metrics = registerCallMetrics(below.metrics);
+  const layer: PipelineLayer = { ...below, pipeline: { validator: new Validator(), inFlight, metrics } };
+
+  layer.jobs.handle<{ id: string }>(RUN_JOB, async ({ id }) => {
+    const approval = await findApproval(layer.db, { id });
+    if (approval?.status === "approved") await startRun(layer, approval);
+  });
+  sweepWhileServing(layer);
+  layer.lifecycle.onDrain(() => inFlight.idle());
+
+  const gateway: Gateway = {
+    async call(request) {
+      const answer = await failClosed(layer, () => callTool(layer, request));
+      if (!answer) recordUnavailable(layer, request);
+      return answer ?? REFUSED;
+    },
+    preview: async (request) =>
+      (await failClosed(layer, () => previewCall(layer, request))) ?? {
+        decision: "refuse",
+        reason: UNAVAILABLE.message,
+      },
+    getApproval: (request) =>
+      withOwnApproval(layer, request, (approval) => awaitAnswer(layer, approval, request)),
+    cancelApproval: (request) =>
+      withOwnApproval(layer, request, async (approval) => {
+        const cancelled = await cancelIfNotStarted(layer, request.caller, approval.id);
+        return awaitAnswer(layer, cancelled ?? approval, { ...request, waitSeconds: 0 });
+      }),
+    checkArguments: (tool, args) => problemsWith(layer, tool, args),
+  };
+  return { ...layer, gateway };
+}
+
+/** Undefined when the work failed, or was not begun because a change of policy could have been missed. */
+async function failClosed<T>(layer: PipelineLayer, work: () => Promise<T>): Promise<T | undefined> {
+  if (!layer.snapshots.upToDate) return undefined;
+  try {
+    return await layer.pipeline.inFlight.track(work());
+  } catch (err) {
+    layer.log.error({ err }, "Refused a call that could not be checked or recorded");
+    return undefined;
+  }
+}
+
+async function withOwnApproval(
+  layer: PipelineLayer,
+  { caller, approvalId: id }: ApprovalRequest,
+  work: (approval: Approval) => Promise<CallAnswer>,
+): Promise<CallAnswer> {
+  const answer = await failClosed(layer, async (): Promise<CallAnswer> => {
+    const approval = await layer.approvals.turns.take(() => findApproval(layer.db, { id }));
+    return approval && mayRead(layer, caller, approval) ? work(approval) : { kind: "unknown" };
+  });
+  return answer ?? REFUSED;
 }

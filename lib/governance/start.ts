@@ -1,6 +1,17 @@
 import type { ApprovalsLayer } from "../approvals/layer.ts";
+import { Turns } from "../approvals/turns.ts";
 import type { GovernanceLayer } from "./layer.ts";
+import { loadPolicy, POLICY_TOPIC } from "./policy.ts";
 
 export async function startGovernance(below: ApprovalsLayer): Promise<GovernanceLayer> {
-  return below as GovernanceLayer;
+  const { db, jobs, snapshots, settings } = below;
+  jobs.schedule("forget_spent_limits", "23 * * * *", async () => {
+    await db.limitCounter.deleteMany({ where: { resetsAt: { lt: new Date() } } });
+    await db.approvalGrant.deleteMany({ where: { expiresAt: { lt: new Date() } } });
+  });
+  return {
+    ...below,
+    policy: await snapshots.watch(POLICY_TOPIC, () => loadPolicy(db)),
+    counting: new Turns(Math.ceil(settings.databasePoolSize / 3)),
+  };
 }

@@ -1,0 +1,86 @@
+import { isWorkbenchError } from "../core/errors.ts";
+import type { JsonObject } from "../core/json.ts";
+import type { DatabaseLayer } from "../db/layer.ts";
+import type { Approval } from "./approval.ts";
+
+const PREVIEW_LENGTH = 160;
+
+export interface Content {
+  /** What runs. */
+  arguments: JsonObject;
+  /** What the agent sent, once a reviewer has edited it. */
+  original?: JsonObject | undefined;
+  /** The task in words, for a call that came through the router. */
+  task?: string | undefined;
+}
+
+type Revision = Pick<Approval, "id" | "revision">;
+
+/** Bound to the revision, so that older arguments cannot be put back under newer approvals. */
+export function sealContent(
+  { keyring }: DatabaseLayer,
+  { id, revision }: Revision,
+  content: Content,
+): { contentSealed: string; previewSealed: string } {
+  return {
+    contentSealed: keyring.seal(JSON.stringify(content), ["approval content", id, String(revision)]),
+    previewSealed: keyring.seal(previewOf(content.arguments), ["approval preview", id]),
+  };
+}
+
+/** Null once erased, when it no longer decrypts, or when the request has been edited since. */
+export async function readContent(layer: DatabaseLayer, { id, revision }: Revision): Promise<Content | null> {
+  const row = await layer.db.approval.findUnique({ where: { id }, select: { contentSealed: true } });
+  return JSON.parse(open(layer, row?.contentSealed, ["approval content", id, String(revision)]) ?? "null");
+}
+
+export function readPreview(layer: DatabaseLayer, { id, previewSealed }: Approval): string {
+  return open(layer, previewSealed, ["approval preview", id]) ?? "";
+}
+
+export function sealAnswer({ keyring }: DatabaseLayer, id: string, answer: object): string {
+  return keyring.seal(JSON.stringify(answer), ["approval answer", id]);
+}
+
+/** Null once it is past its retention. */
+export async function readAnswer<Answer>(layer: DatabaseLayer, approval: Approval): Promise<Answer | null> {
+  if (isPastRetention(layer, approval)) return null;
+  const { id } = approval;
+  const row = await layer.db.approval.findUnique({ where: { id }, select: { answerSealed: true } });
+  return JSON.parse(open(layer, row?.answerSealed, ["approval answer", id]) ?? "null");
+}
+
+export function isPastRetention(layer: DatabaseLayer, { endedAt }: Approval): boolean {
+  return endedAt !== null && endedAt < retentionStart(layer);
+}
+
+/** Keeps who asked for what tool and who decided; drops the arguments and the result. */
+export async function eraseOldContent(layer: DatabaseLayer): Promise<void> {
+  await layer.db.approval.updateMany({
+    where: { erased: false, endedAt: { lt: retentionStart(layer) } },
+    data: { erased: true, contentSealed: null, previewSealed: null, answerSealed: null, repeatKey: null },
+  });
+}
+
+function retentionStart({ settings }: DatabaseLayer): Date {
+  return new Date(Date.now() - settings.limits.resultRetentionSeconds * 1000);
+}
+
+function previewOf(args: JsonObject): string {
+  const pairs = Object.entries(args).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+  const text = pairs.join(", ");
+  return text.length > PREVIEW_LENGTH ? `${text.slice(0, PREVIEW_LENGTH)}…` : text;
+}
+
+function open(
+  { keyring }: DatabaseLayer,
+  sealed: string | null | undefined,
+  binding: string[],
+): string | null {
+  try {
+    return sealed ? keyring.open(sealed, binding) : null;
+  } catch (error) {
+    if (isWorkbenchError(error)) return null;
+    throw error;
+  }
+}

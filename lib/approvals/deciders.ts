@@ -1,0 +1,36 @@
+import { type Caller, hasRole, isCleared, isInGroups } from "../models/actor.ts";
+import type { Approval, Terms } from "./approval.ts";
+import type { ApprovalsLayer } from "./layer.ts";
+
+type Request = Terms & Pick<Approval, "requesterId">;
+
+/** Why this person may not decide this request; undefined when they may. */
+export function whyNotDecider(layer: ApprovalsLayer, person: Caller, request: Request): string | undefined {
+  if (person.userId === request.requesterId && !layer.approvals.selfApproval.current) {
+    return "Nobody decides their own request, unless an admin allows self-approval.";
+  }
+  if (!hasRole(person, "reviewer")) return "Only reviewers and admins decide requests.";
+  if (!isCleared(person.clearance, request.sensitivity)) {
+    return `This request needs a reviewer who is cleared for ${request.sensitivity} data.`;
+  }
+  const missing = request.reviewerGroups.find((groups) => !isInGroups(person, groups));
+  return (
+    missing && `This request needs a reviewer from ${missing.join(" or ") || "a group, and none is named"}.`
+  );
+}
+
+export function decidersOf(layer: ApprovalsLayer, request: Request): Caller[] {
+  return layer.directory.users().filter((person) => !whyNotDecider(layer, person, request));
+}
+
+/** True when fewer people could approve the request than it needs. */
+export function lacksDeciders(layer: ApprovalsLayer, request: Request): boolean {
+  return decidersOf(layer, request).length < request.quorum;
+}
+
+/** An admin also sees requests for other groups, so that one that nobody can decide is noticed. */
+export function maySee(person: Caller, request: Request): boolean {
+  if (!isCleared(person.clearance, request.sensitivity)) return false;
+  if (person.userId === request.requesterId || person.role === "admin") return true;
+  return person.role === "reviewer" && request.reviewerGroups.every((groups) => isInGroups(person, groups));
+}

@@ -1,0 +1,34 @@
+import { z } from "zod";
+import { defineEvent } from "../audit/event.ts";
+
+const decision = z.object({ requester: z.string(), revision: z.int(), waited_ms: z.number() });
+const ending = decision.extend({ reason: z.string() });
+
+/** One for each reviewer. The one that completes the quorum is `final`. */
+export const approvalApproved = defineEvent(
+  "approval.approved",
+  decision.extend({
+    comment: z.string().optional(),
+    approvals: z.int(),
+    quorum: z.int(),
+    final: z.boolean(),
+  }),
+);
+/** Its payload holds the arguments `before` and `after`. */
+export const approvalEdited = defineEvent(
+  "approval.edited",
+  z.object({ requester: z.string(), revision: z.int(), approvals_reset: z.array(z.string()) }),
+);
+
+export const APPROVAL_ENDED = {
+  rejected: defineEvent("approval.rejected", ending),
+  expired: defineEvent("approval.expired", ending),
+  cancelled: defineEvent("approval.cancelled", ending),
+  invalidated: defineEvent("approval.invalidated", ending),
+};
+
+const switched = z.object({ self_approval: z.boolean() });
+export const selfApprovalChanged = defineEvent(
+  "self_approval.changed",
+  z.object({ before: switched, after: switched }),
+);

@@ -1,0 +1,138 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
+import { type Approval, approvalUrl, describeCause, RUN_STATUSES } from "../../approvals/approval.ts";
+import { readAnswer, readContent } from "../../approvals/content.ts";
+import { lacksDeciders } from "../../approvals/deciders.ts";
+import { refOf } from "../../approvals/open-request.ts";
+import { canonicalJson, type JsonObject } from "../../core/json.ts";
+import type { Caller } from "../../models/actor.ts";
+import type { Outcome } from "../../models/outcome.ts";
+import type { RunAnswer } from "../call.ts";
+import type { ApprovalRequest, CallAnswer, PipelineLayer } from "../layer.ts";
+import { MAY_HAVE_RUN } from "../steps/run.ts";
+
+export const EDIT_META_KEY = "agentic-workbench/edit";
+const MAX_SHOWN_VALUE = 2000;
+
+/**
+ * Only the requester, and only through a key that may still use the tool. The key that asked may also
+ * learn that its call never ran, since losing the tool is one of the reasons.
+ */
+export function mayRead({ catalog }: PipelineLayer, caller: Caller, approval: Approval): boolean {
+  if (caller.userId !== approval.requesterId) return false;
+  if (catalog.viewFor(caller).tool(approval.toolId)) return true;
+  return caller.client?.id === approval.caller.client?.id && !hasResult(approval);
+}
+
+export function stillOpen(layer: PipelineLayer, approval: Approval): CallAnswer {
+  const { id, causes, expiresAt } = approval;
+  const next = `Call get_approval with approval_id "${id}" to wait for the result.`;
+  if (approval.status !== "pending") {
+    return about(layer, approval, {
+      status: "running",
+      message: `The call was approved and is running. ${next}`,
+    });
+  }
+  const lines = [
+    `This call has not run: it is waiting for a person to approve it. ${causes.map(describeCause).join(" ")}`,
+    lacksDeciders(layer, approval) &&
+      "Too few people are allowed to approve it, so an admin needs to be told.",
+    `Tell the user that it can be reviewed at ${approvalUrl(layer, id)} until ${expiresAt.toISOString()}.`,
+    `${next} cancel_approval withdraws it.`,
+  ];
+  return about(layer, approval, { status: "pending", message: lines.filter(Boolean).join("\n") });
+}
+
+/** The answer to a request that has ended. From here on, the same call is a new request. */
+export async function deliver(
+  layer: PipelineLayer,
+  approval: Approval,
+  { caller, signal }: Pick<ApprovalRequest, "caller" | "signal">,
+): Promise<CallAnswer> {
+  return layer.approvals.turns.take(async () => {
+    // The wait may have outlasted the key.
+    const reader = hasResult(approval) ? await layer.directory.refresh(refOf(caller)) : caller;
+    if (!reader || !mayRead(layer, reader, approval)) return { kind: "unknown" };
+    const answer = await finalAnswer(layer, approval);
+    // An agent that has gone does not receive this, so its repeat must still find it.
+    if (!signal?.aborted && !approval.deliveredAt) {
+      const data = { deliveredAt: new Date(), ...(!approval.idempotent && { repeatKey: null }) };
+      await layer.db.approval.updateMany({ where: { id: approval.id }, data });
+    }
+    return answer;
+  });
+}
+
+function hasResult({ status }: Approval): boolean {
+  return status === "succeeded" || status === "failed";
+}
+
+async function finalAnswer(layer: PipelineLayer, approval: Approval): Promise<RunAnswer> {
+  const ran = RUN_STATUSES.some((status) => status === approval.status);
+  const stored = ran ? await readAnswer<RunAnswer>(layer, approval) : null;
+  if (!stored) return about(layer, approval, endingOf(approval));
+  if (stored.kind === "outcome") return { ...stored, ...about(layer, approval, stored.outcome) };
+  return approval.revision === 1
+    ? stored
+    : { ...stored, result: await withEdit(layer, approval, stored.result) };
+}
+
+function endingOf({ status, reason, decidedBy }: Approval): Outcome {
+  const again = "Send it again to make a new request.";
+  switch (status) {
+    case "rejected":
+      return {
+        status,
+        message: `${decidedBy} rejected this call, so it did not run. Reason: ${reason}\nDo not send it again unchanged.`,
+      };
+    case "expired":
+      return {
+        status,
+        message: `The request expired before anyone decided, so the call did not run. ${again}`,
+      };
+    case "cancelled":
+      return { status, message: `${decidedBy} withdrew the request, so the call did not run.` };
+    case "invalidated":
+      return { status, message: `The request is no longer valid, so the call did not run. ${reason}` };
+    case "outcome_unknown":
+      return { status, message: `${reason ?? ""} ${MAY_HAVE_RUN}`.trim(), retryable: false };
+    default:
+      return { status: "expired", message: `The call ran and ${status}, but its result is no longer kept.` };
+  }
+}
+
+function about(layer: PipelineLayer, { id }: Approval, outcome: Outcome): RunAnswer {
+  return { kind: "outcome", outcome: { url: approvalUrl(layer, id), ...outcome, approval_id: id } };
+}
+
+/** The agent must not believe that its own arguments ran. */
+async function withEdit(
+  layer: PipelineLayer,
+  approval: Approval,
+  result: CallToolResult,
+): Promise<CallToolResult> {
+  const { arguments: ran = {}, original = {} } = (await readContent(layer, approval)) ?? {};
+  const edit = approval.reviews.findLast(({ action }) => action === "edited");
+  const lines = [
+    `${edit?.email} edited the arguments before approving this call:`,
+    ...differences(original, ran),
+    edit?.comment && `Their comment: ${edit.comment}`,
+  ];
+  return {
+    ...result,
+    content: [...(result.content ?? []), { type: "text", text: lines.filter(Boolean).join("\n") }],
+    _meta: {
+      ...result._meta,
+      [EDIT_META_KEY]: { approval_id: approval.id, edited_by: edit?.email, arguments: ran },
+    },
+  };
+}
+
+function differences(before: JsonObject, after: JsonObject): string[] {
+  const textOf = (args: JsonObject, name: string): string =>
+    Object.hasOwn(args, name) ? canonicalJson(args[name]) : "(absent)";
+  const cut = (text: string): string =>
+    text.length > MAX_SHOWN_VALUE ? `${text.slice(0, MAX_SHOWN_VALUE)}…` : text;
+  return Object.keys({ ...before, ...after })
+    .filter((name) => textOf(before, name) !== textOf(after, name))
+    .map((name) => `- ${name}: ${cut(textOf(before, name))} became ${cut(textOf(after, name))}`);
+}

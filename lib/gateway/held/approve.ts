@@ -1,0 +1,165 @@
+import { z } from "zod";
+import { type Approval, approversOf, subjectOf, type Terms } from "../../approvals/approval.ts";
+import { type Content, readContent, sealContent } from "../../approvals/content.ts";
+import { findDecidable, lockPending, requireDecider, reviewBy, typedText } from "../../approvals/decide.ts";
+import { whyNotDecider } from "../../approvals/deciders.ts";
+import { approvalApproved, approvalEdited } from "../../approvals/events.ts";
+import { move } from "../../approvals/moves.ts";
+import { queueNotifications } from "../../approvals/notifications/queue.ts";
+import type { Change } from "../../audit/change.ts";
+import { describeProblem, invalidInput, parseInput, WorkbenchError } from "../../core/errors.ts";
+import { canonicalJson, isJsonObject, type JsonObject } from "../../core/json.ts";
+import { createGrant, MAX_GRANT_MINUTES } from "../../governance/grants.ts";
+import { isLiftable, stricterOf } from "../../governance/verdict.ts";
+import type { Caller } from "../../models/actor.ts";
+import type { PipelineLayer } from "../layer.ts";
+import { problemsWith, weighArguments } from "../steps/validate-arguments.ts";
+import { type Recheck, recheck } from "./recheck.ts";
+import { RUN_JOB } from "./start-run.ts";
+
+/** How long the job leaves the run to an agent that is still waiting, and can be shown its progress. */
+const WAITER_HEAD_START_MS = 1000;
+
+export const approvalInputSchema = z.strictObject({
+  revision: z.int32().min(1).default(1).describe("The revision that you read. 1 is the original."),
+  // Not `z.record`, which would copy the arguments and drop a key named `__proto__`.
+  arguments: z
+    .unknown()
+    .refine(isJsonObject, "must be a JSON object")
+    .meta({ type: "object", description: "Run the call with these arguments instead." })
+    .optional(),
+  comment: typedText(2000).optional(),
+  grant_minutes: z
+    .int()
+    .min(1)
+    .max(MAX_GRANT_MINUTES)
+    .optional()
+    .describe("Also let this requester use this tool without approval for so long."),
+});
+
+/** Adds one reviewer's approval. The one that completes the quorum releases the call. */
+export async function approve(
+  layer: PipelineLayer,
+  reviewer: Caller,
+  id: string,
+  input: z.input<typeof approvalInputSchema>,
+): Promise<Approval> {
+  const { revision, comment, grant_minutes, arguments: wanted } = parseInput(approvalInputSchema, input);
+  if (!layer.snapshots.upToDate) throw new WorkbenchError("unavailable", "The database is unreachable.");
+  const seen = await findDecidable(layer, reviewer, id, revision);
+  const content = await readContent(layer, seen);
+  const edited = editOf(layer, content, wanted as JsonObject | undefined);
+  // An obstacle does not stop a plain approval: the run checks again, and ends the request as invalidated.
+  const checked = await recheck(layer, seen, (edited ?? content)?.arguments);
+  const current = checked.obstacle === undefined ? checked.terms : seen;
+
+  return layer.change(reviewer, async (change) => {
+    const before = await lockPending(change, id, revision);
+    const terms = stricterOf(before, current);
+    if (edited) await checkEdit(layer, checked, terms);
+    requireDecider(layer, reviewer, { ...before, ...terms });
+    if (!edited && before.approverIds.includes(reviewer.userId)) {
+      throw new WorkbenchError(
+        "conflict",
+        "You have already approved this request. It needs someone else too.",
+      );
+    }
+    if (grant_minutes && !mayGrant(checked)) {
+      throw invalidInput([{ path: "grant_minutes", message: "A grant cannot lift a rule or a quorum." }]);
+    }
+
+    const after = await addApproval(layer, change, reviewer, { ...before, ...terms }, edited, comment);
+    if (edited) {
+      const details = {
+        requester: after.requesterEmail,
+        revision: after.revision,
+        approvals_reset: approversOf(before),
+      };
+      const payload = { before: content?.arguments, after: edited.arguments };
+      change.record(approvalEdited(details, { ...subjectOf(after), payload }));
+    }
+    recordApproval(change, after, comment);
+    if (after.status === "approved") await release(layer, change, after);
+    if (grant_minutes) await createGrant(change, after, grant_minutes);
+    return after;
+  });
+}
+
+export function mayGrant(checked: Recheck): boolean {
+  return checked.obstacle === undefined && isLiftable(checked.call.tool) && checked.terms.quorum === 1;
+}
+
+/** Undefined when the reviewer changed nothing. */
+function editOf(
+  layer: PipelineLayer,
+  content: Content | null,
+  wanted: JsonObject | undefined,
+): Content | undefined {
+  if (!wanted) return undefined;
+  if (!Number.isFinite(weighArguments(layer, wanted))) {
+    throw invalidInput([{ path: "arguments", message: "They are nested too deeply." }]);
+  }
+  if (canonicalJson(wanted) === canonicalJson(content?.arguments)) return undefined;
+  return { ...content, arguments: wanted, original: content?.original ?? content?.arguments };
+}
+
+async function checkEdit(layer: PipelineLayer, checked: Recheck, terms: Terms): Promise<void> {
+  if (!terms.allowEdit) throw new WorkbenchError("forbidden", "This tool's arguments cannot be edited.");
+  if (checked.obstacle !== undefined) throw invalidInput([{ path: "arguments", message: checked.obstacle }]);
+  const problems = await problemsWith(layer, checked.call.tool, checked.call.arguments);
+  if (problems.length === 0) return;
+  throw invalidInput([{ path: "arguments", message: problems.map(describeProblem).join("; ") }]);
+}
+
+async function addApproval(
+  layer: PipelineLayer,
+  change: Change,
+  reviewer: Caller,
+  request: Approval,
+  edited: Content | undefined,
+  comment: string | undefined,
+): Promise<Approval> {
+  const { id, causes, quorum, reviewerGroups, sensitivity, allowEdit } = request;
+  const revision = request.revision + (edited ? 1 : 0);
+  const approverIds = [...(edited ? [] : standingApprovers(layer, request)), reviewer.userId];
+  const moved = await move(change, request, {
+    ...{ causes, quorum, reviewerGroups, sensitivity, allowEdit, revision, approverIds },
+    reviews: [...request.reviews, reviewBy(reviewer, edited ? "edited" : "approved", revision, comment)],
+    ...(edited && sealContent(layer, { id, revision }, edited)),
+    ...(edited && { callDigest: layer.approvals.repeats.digest([request.toolId, edited.arguments]) }),
+    ...(approverIds.length >= quorum && {
+      status: "approved",
+      decidedAt: new Date(),
+      decidedBy: reviewer.email,
+    }),
+  });
+  return moved as Approval;
+}
+
+/** An approval stops counting when its giver is disabled or loses the right to give it. */
+function standingApprovers(layer: PipelineLayer, request: Approval): string[] {
+  return request.approverIds.filter((userId) => {
+    const approver = layer.directory.callerFor(userId, "console");
+    return approver && !whyNotDecider(layer, approver, request);
+  });
+}
+
+function recordApproval(change: Change, approval: Approval, comment: string | undefined): void {
+  const details = {
+    requester: approval.requesterEmail,
+    revision: approval.revision,
+    waited_ms: Date.now() - approval.createdAt.getTime(),
+    comment,
+    approvals: approval.approverIds.length,
+    quorum: approval.quorum,
+    final: approval.status === "approved",
+  };
+  change.record(approvalApproved(details, subjectOf(approval)));
+}
+
+async function release(layer: PipelineLayer, change: Change, approval: Approval): Promise<void> {
+  const waited = approval.waitingUntil > new Date();
+  const options = waited ? { runAt: new Date(Date.now() + WAITER_HEAD_START_MS) } : {};
+  await layer.jobs.enqueue(change.tx, RUN_JOB, { id: approval.id }, { ...options, priority: -1 });
+  await queueNotifications(layer, change, "approved", [approval]);
+}

@@ -1,0 +1,30 @@
+import type { Cause } from "../../approvals/approval.ts";
+import type { AuditEvent, Subject } from "../../audit/event.ts";
+import { type Call, subjectOfCall } from "../call.ts";
+import { callDetails, callFinished, callStarted } from "../events.ts";
+import type { PipelineLayer } from "../layer.ts";
+import type { Ran } from "./run.ts";
+
+/** Resolves once the record is committed. No tool is reached before that. */
+export function recordStart({ audit }: PipelineLayer, call: Call, cause: Cause | undefined): Promise<void> {
+  const { routing } = call.request;
+  const subject = { ...subjectOfCall(call), payload: { arguments: call.arguments, task: routing?.task } };
+  return audit.record(call.caller, callStarted(callDetails(call.tool.governance, cause, routing), subject));
+}
+
+/** Never throws: the call has run, and must not be reported as refused. */
+export function recordOutcome({ audit, pipeline, log }: PipelineLayer, call: Call, ran: Ran): void {
+  pipeline.metrics.count(ran.outcome, ran.durationMs);
+  const event = finishedEvent(subjectOfCall(call), ran);
+  try {
+    audit.recordLater(call.caller, event);
+  } catch (err) {
+    log.warn({ err, call_id: call.id }, "Recorded a call without its result");
+    audit.recordLater(call.caller, { ...event, payload: undefined });
+  }
+}
+
+export function finishedEvent(subject: Subject, { answer, outcome, durationMs }: Ran): AuditEvent {
+  const payload = answer.kind === "result" ? { result: answer.result } : { error: answer.outcome.message };
+  return callFinished({}, { ...subject, outcome, durationMs, payload });
+}

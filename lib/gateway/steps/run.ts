@@ -1,0 +1,71 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
+import type { Proposal } from "../../governance/verdict.ts";
+import type { Outcome } from "../../models/outcome.ts";
+import type { UpstreamAnswer, UpstreamCall, UpstreamFailure, UpstreamsLayer } from "../../upstreams/layer.ts";
+import type { RunAnswer } from "../call.ts";
+import { needOf } from "./check-credentials.ts";
+
+export interface Ran {
+  answer: RunAnswer;
+  /** `succeeded`, `failed`, or the status of the answer's outcome. */
+  outcome: string;
+  durationMs: number;
+}
+
+type Means = Pick<UpstreamCall, "credential" | "signal" | "relay">;
+
+export const MAY_HAVE_RUN = "The call may or may not have taken effect. Check before you send it again.";
+
+/** The only place from which a tool is reached. Never throws. */
+export async function run(layer: UpstreamsLayer, call: Proposal, means: Means): Promise<Ran> {
+  const began = performance.now();
+  const answer = await reach(layer, call, means).catch((err: unknown): RunAnswer => {
+    layer.log.error({ err, tool_id: call.tool.toolId }, "A call failed inside the workbench");
+    return {
+      kind: "outcome",
+      outcome: { status: "outcome_unknown", message: MAY_HAVE_RUN, retryable: false },
+    };
+  });
+  const durationMs = performance.now() - began;
+  if (answer.kind === "outcome") return { answer, outcome: answer.outcome.status, durationMs };
+  return { answer, outcome: answer.result.isError ? "failed" : "succeeded", durationMs };
+}
+
+async function reach(
+  layer: UpstreamsLayer,
+  { caller, tool, arguments: args }: Proposal,
+  means: Means,
+): Promise<RunAnswer> {
+  const send = (credential: Means["credential"]): Promise<UpstreamAnswer<CallToolResult>> =>
+    layer.upstreams.callTool(tool.plugin, {
+      ...means,
+      name: tool.definition.name,
+      arguments: args,
+      caller,
+      credential,
+    });
+
+  let sent = await send(means.credential);
+  if (means.credential && sent.failure?.challenge !== undefined) {
+    const replaced = await layer.credentials.replace(means.credential, needOf(tool));
+    if (sent.failure.delivered === "no") {
+      if (replaced.refusal) return { kind: "outcome", outcome: replaced.refusal };
+      sent = await send(replaced.credential);
+    }
+  }
+  if (!sent.failure) return { kind: "result", result: sent.value };
+  return {
+    kind: "outcome",
+    outcome: outcomeOf(sent.failure, means.signal),
+    protocolError: sent.failure.protocolError,
+  };
+}
+
+function outcomeOf(
+  { message, delivered, retryable }: UpstreamFailure,
+  signal: AbortSignal | undefined,
+): Outcome {
+  if (signal?.aborted) return { status: "cancelled", message: "The caller cancelled the call." };
+  if (delivered !== "unknown") return { status: "upstream_error", message, retryable };
+  return { status: "outcome_unknown", message: `${message}\n${MAY_HAVE_RUN}`, retryable: false };
+}

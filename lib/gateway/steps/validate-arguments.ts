@@ -1,0 +1,42 @@
+import { describeProblem, type Problem } from "../../core/errors.ts";
+import { isJsonObject, type JsonObject } from "../../core/json.ts";
+import { weigh } from "../../governance/weigh.ts";
+import type { ResolvedTool } from "../../models/resolved.ts";
+import type { Step } from "../call.ts";
+import type { PipelineLayer } from "../layer.ts";
+
+export async function validateArguments(
+  layer: PipelineLayer,
+  tool: ResolvedTool,
+  given: unknown,
+): Promise<Step<{ arguments: JsonObject; weight: number }>> {
+  const args = given ?? {};
+  const weight = weighArguments(layer, args);
+  const problems = await problemsWith(layer, tool, args, weight);
+  if (problems.length === 0) return { arguments: args as JsonObject, weight };
+  const listed = problems.map(describeProblem).join("; ");
+  const message = `The arguments do not fit ${tool.toolId}: ${listed}. Nothing ran. Correct them and call again.`;
+  return { refusal: { status: "invalid_arguments", message } };
+}
+
+/** Infinity past the nesting limit. Nothing else may walk the arguments before this has. */
+export function weighArguments({ settings }: PipelineLayer, args: unknown): number {
+  return weigh(args, settings.limits.argumentDepth);
+}
+
+export async function problemsWith(
+  layer: PipelineLayer,
+  tool: ResolvedTool,
+  args: unknown,
+  weight = weighArguments(layer, args),
+): Promise<Problem[]> {
+  if (!isJsonObject(args)) return [{ path: "", message: "they must be a JSON object" }];
+  if (Number.isFinite(weight)) return layer.pipeline.validator.check(tool, args, weight);
+  const limit = layer.settings.limits.argumentDepth;
+  return [
+    {
+      path: "",
+      message: `their nesting is deeper than the limit of ${limit} levels (AWB_MAX_ARGUMENT_DEPTH)`,
+    },
+  ];
+}

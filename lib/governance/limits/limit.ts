@@ -1,0 +1,18 @@
+import type { Limit } from "../../db/generated/client.ts";
+
+export const DAY_SECONDS = 86_400;
+
+const UNITS = [
+  ["day", DAY_SECONDS],
+  ["hour", 3600],
+  ["minute", 60],
+  ["second", 1],
+] as const;
+
+/** Such as "60 calls per minute for each key". */
+export function describeLimit({ kind, amount, windowSeconds, per }: Limit): string {
+  const [unit, seconds] = UNITS.find(([, length]) => windowSeconds % length === 0) ?? UNITS[3];
+  const period = windowSeconds === seconds ? unit : `${windowSeconds / seconds} ${unit}s`;
+  const counted = `${kind === "budget" ? "point" : "call"}${amount === 1 ? "" : "s"}`;
+  return `${amount.toLocaleString("en")} ${counted} per ${period} for each ${per}`;
+}

@@ -1,0 +1,115 @@
+import type { Cause, Terms } from "../approvals/approval.ts";
+import { canonicalJson, type JsonObject } from "../core/json.ts";
+import { type Caller, isCleared } from "../models/actor.ts";
+import type { ResolvedTool } from "../models/resolved.ts";
+import { covers } from "./coverage.ts";
+import type { Policy } from "./policy.ts";
+import { type Facts, factsOf } from "./rules/facts.ts";
+import type { CompiledRule, Effect } from "./rules/rule.ts";
+
+export interface Proposal {
+  caller: Caller;
+  tool: ResolvedTool;
+  arguments: JsonObject;
+  /** Of the arguments; see `weigh`. */
+  weight: number;
+}
+
+export type Verdict =
+  | { action: "deny"; cause: Cause }
+  | { action: "hold"; cause: Cause; terms: Terms }
+  /** The cause is what lifted the tool's flag, if anything had to. */
+  | { action: "run"; cause?: Cause | undefined };
+
+interface Match {
+  rule: CompiledRule;
+  cause: Cause;
+}
+
+/** Deny rules, then rules that require approval, then whatever lifts the tool's own flag, then that flag. */
+export function judge(policy: Pick<Policy, "rules" | "grants">, call: Proposal, now = new Date()): Verdict {
+  const { caller, tool } = call;
+  let facts: Facts | undefined;
+  function matching(effect: Effect): Match[] {
+    const matches: Match[] = [];
+    for (const rule of policy.rules) {
+      if (rule.effect !== effect || !covers(rule, tool.plugin.pluginId, tool.toolId)) continue;
+      facts ??= factsOf(caller, tool, call.arguments, now);
+      const result = rule.test(facts, call.weight);
+      const failed = typeof result !== "boolean";
+      // A rule that fails counts in the stricter direction.
+      if (failed ? effect === "approve" : !result) continue;
+      matches.push({
+        rule,
+        cause: { kind: "rule", id: rule.id, name: rule.name, message: rule.message, failed },
+      });
+    }
+    return matches;
+  }
+
+  const [denial] = matching("deny");
+  if (denial) return { action: "deny", cause: denial.cause };
+
+  const holds = matching("require_approval");
+  if (holds.length === 0) {
+    if (!tool.governance.requires_hitl) return { action: "run" };
+    const lifted = isLiftable(tool) && (matching("approve")[0]?.cause ?? grantFor(policy, call, now));
+    if (lifted) return { action: "run", cause: lifted };
+  }
+  return { action: "hold", cause: holds[0]?.cause ?? { kind: "flag" }, terms: termsFor(tool, holds) };
+}
+
+/** Neither a rule nor a grant skips a quorum. */
+export function isLiftable({ governance }: ResolvedTool): boolean {
+  return governance.requires_hitl && (governance.quorum ?? 1) === 1;
+}
+
+export function termsFor({ governance, auth }: ResolvedTool, holds: Match[] = []): Terms {
+  const ruleGroups = holds.map(({ rule }) => rule.reviewerGroups).filter((groups) => groups.length > 0);
+  return {
+    causes: [
+      ...holds.map(({ cause }) => cause),
+      ...(governance.requires_hitl ? [{ kind: "flag" as const }] : []),
+    ],
+    quorum: Math.max(governance.quorum ?? 1, ...holds.map(({ rule }) => rule.quorum)),
+    reviewerGroups: distinct([
+      ...(governance.reviewer_groups ? [governance.reviewer_groups] : []),
+      ...ruleGroups,
+    ]),
+    sensitivity: governance.data_sensitivity,
+    // An edited call would act in the requester's name with arguments that they never sent.
+    allowEdit: governance.allow_edit ?? auth === null,
+  };
+}
+
+/** Terms can tighten while a request waits, but never loosen. */
+export function stricterOf(a: Terms, b: Terms): Terms {
+  return {
+    causes: distinct([...a.causes, ...b.causes]),
+    quorum: Math.max(a.quorum, b.quorum),
+    reviewerGroups: distinct([...a.reviewerGroups, ...b.reviewerGroups]),
+    sensitivity: isCleared(a.sensitivity, b.sensitivity) ? a.sensitivity : b.sensitivity,
+    allowEdit: a.allowEdit && b.allowEdit,
+  };
+}
+
+function grantFor(
+  { grants }: Pick<Policy, "grants">,
+  { caller, tool }: Proposal,
+  now: Date,
+): Cause | undefined {
+  const grant = grants
+    .get(caller.userId)
+    ?.find(
+      ({ toolId, definitionHash, destinationHash, expiresAt }) =>
+        toolId === tool.toolId &&
+        definitionHash === tool.definitionHash &&
+        destinationHash === tool.plugin.destinationHash &&
+        expiresAt > now,
+    );
+  return grant && { kind: "grant", id: grant.id, granted_by: grant.grantedBy };
+}
+
+function distinct<T>(items: T[]): T[] {
+  return [...new Map(items.map((item) => [canonicalJson(item), item])).values()];
+}
