@@ -24,6 +24,8 @@ export interface CallRequest {
   /** A `tool_id`, or a name as `CatalogView.toolByName` takes it. */
   tool: { id: string } | { name: string };
   arguments: unknown;
+  /** A number in the request that parsing could not keep exact. The call is refused. */
+  inexactNumber?: string | undefined;
   idempotencyKey?: string | undefined;
   routing?: Routing | undefined;
   /** How long to wait if the call is held. Default: the setting. */

@@ -21,7 +21,7 @@ export async function callTool(layer: PipelineLayer, request: CallRequest): Prom
   if (!tool) return refuseUnknown(layer, id, request);
   if (tool.unavailable) return refuse(layer, { id, tool, request }, whyUnavailable(tool));
 
-  const valid = await validateArguments(layer, tool, request.arguments);
+  const valid = await validateArguments(layer, tool, request);
   if (valid.refusal) return refuse(layer, { id, tool, request }, valid.refusal);
   const call: Call = { id, request, caller, tool, toolId: tool.toolId, idempotencyKey, ...valid };
 

@@ -12,7 +12,7 @@ export async function previewCall(layer: PipelineLayer, request: CallRequest): P
   if (!tool) return { decision: "refuse", reason: "There is no such tool." };
   if (tool.unavailable) return { decision: "refuse", reason: whyUnavailable(tool).message };
 
-  const valid = await validateArguments(layer, tool, request.arguments);
+  const valid = await validateArguments(layer, tool, request);
   if (valid.refusal) return { decision: "refuse", reason: valid.refusal.message };
 
   const { action, cause } = judge(layer.policy.current, { caller, tool, ...valid });

@@ -1,15 +1,18 @@
 import { describeProblem, type Problem } from "../../core/errors.ts";
+import { inexactNumberAdvice } from "../../core/exact-numbers.ts";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
 import { weigh } from "../../governance/weigh.ts";
 import type { ResolvedTool } from "../../models/resolved.ts";
 import type { Step } from "../call.ts";
-import type { PipelineLayer } from "../layer.ts";
+import type { CallRequest, PipelineLayer } from "../layer.ts";
 
 export async function validateArguments(
   layer: PipelineLayer,
   tool: ResolvedTool,
-  given: unknown,
+  { arguments: given, inexactNumber }: CallRequest,
 ): Promise<Step<{ arguments: JsonObject; weight: number }>> {
+  if (inexactNumber)
+    return { refusal: { status: "invalid_arguments", message: inexactNumberAdvice(inexactNumber) } };
   const args = given ?? {};
   const weight = weighArguments(layer, args);
   const problems = await problemsWith(layer, tool, args, weight);
