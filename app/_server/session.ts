@@ -1,7 +1,13 @@
+import { headers } from "next/headers";
 import { redirect } from "next/navigation";
+import { cache } from "react";
+import { PATH_HEADER } from "@/lib/identity/browser/headers.ts";
+import { localPath } from "@/lib/identity/browser/origin.ts";
+import { sessionCaller } from "@/lib/identity/sign-in/sessions.ts";
 import { type Caller, hasRole, type Role } from "@/lib/models/actor.ts";
 import { sharedServices } from "@/lib/shared-services.ts";
 import type { Services } from "@/lib/workbench.ts";
+import { auth } from "./auth.ts";
 
 export interface Visit {
   services: Services;
@@ -9,14 +15,18 @@ export interface Visit {
 }
 
 /** The signed-in user as they stand now, or null. */
-export async function currentUser(): Promise<Caller | null> {
-  return null;
-}
+export const currentUser = cache(async (): Promise<Caller | null> => {
+  const sessionId = (await auth())?.sessionId;
+  return sessionId ? sessionCaller(sharedServices(), sessionId) : null;
+});
 
 /** Every console page starts with this. With no roles, anyone signed in may pass. */
 export async function requireUser(...roles: Role[]): Promise<Visit> {
   const user = await currentUser();
-  if (!user) redirect("/sign-in");
+  if (!user) {
+    const next = localPath((await headers()).get(PATH_HEADER));
+    redirect(next === "/" ? "/sign-in" : `/sign-in?${new URLSearchParams({ next })}`);
+  }
   if (roles.length > 0 && !hasRole(user, ...roles)) redirect("/forbidden");
   return { services: sharedServices(), user };
 }

@@ -64,7 +64,7 @@ export async function loadRoster(db: Db): Promise<Roster> {
   return roster;
 }
 
-function callerOf(user: Omit<User, "passwordHash">): Caller {
+export function callerOf(user: Omit<User, "passwordHash">): Caller {
   return {
     userId: user.id,
     email: user.email,

@@ -24,6 +24,8 @@ const schema = z.object({
   audience: z.enum(["solo", "team"], "Choose one."),
 });
 
+export type SetupInput = z.input<typeof schema>;
+
 export async function needsSetup(db: Tx): Promise<boolean> {
   return (await db.user.count({ where: { role: "admin", ...CAN_SIGN_IN } })) === 0;
 }
@@ -38,7 +40,7 @@ export async function isSetupLink(db: Tx, token: string): Promise<boolean> {
   return (await db.oneTimeLink.count({ where: { ...liveLink(token), userId: null } })) > 0 && needsSetup(db);
 }
 
-export async function completeSetup(layer: AuditLayer, input: z.input<typeof schema>): Promise<User> {
+export async function completeSetup(layer: AuditLayer, input: SetupInput): Promise<User> {
   await requireSetupLink(layer.db, String(input.token));
   const { token, email, password, audience } = parseInput(schema, input);
   const passwordHash = await hashPassword(password);

@@ -1,20 +1,25 @@
 import type { AuditLayer } from "../audit/layer.ts";
 import { WorkbenchError } from "../core/errors.ts";
 import type { Snapshot } from "../db/snapshots.ts";
+import { systemSecret } from "../db/system-secrets.ts";
 import { createAuthorizer, type RequestAuthorizer } from "./authorizers/index.ts";
 import { RosterDirectory } from "./directory.ts";
 import type { IdentityLayer } from "./layer.ts";
 import { DAY_MS, IDENTITY_TOPIC } from "./model.ts";
 import { loadRoster, type Roster } from "./roster.ts";
+import { readSignInSettings } from "./settings.ts";
+import { sweepExpired } from "./sweep.ts";
 
 export async function startIdentity(below: AuditLayer): Promise<IdentityLayer> {
   const authorizer = await createAuthorizer(below.env);
+  const signIn = { ...readSignInSettings(below.env), cookieSecret: await systemSecret(below, "cookies") };
   const roster = await below.snapshots.watch<Roster>(IDENTITY_TOPIC, () => loadRoster(below.db));
   below.lifecycle.onServe(() => {
     refuseOpenDoor(below, authorizer);
     announceExpiries(below, roster);
   });
-  return { ...below, authorizer, directory: new RosterDirectory(below, roster, authorizer) };
+  below.jobs.schedule("identity_sweep", "*/10 * * * *", () => sweepExpired(below.db));
+  return { ...below, authorizer, signIn, directory: new RosterDirectory(below, roster, authorizer) };
 }
 
 function refuseOpenDoor({ settings }: AuditLayer, authorizer: RequestAuthorizer): void {

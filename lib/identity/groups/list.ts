@@ -1,6 +1,6 @@
-import type { DatabaseLayer } from "../../db/layer.ts";
+import type { Tx } from "../../db/client.ts";
 
 /** For forms that choose among groups. */
-export async function listGroupNames({ db }: Pick<DatabaseLayer, "db">): Promise<string[]> {
+export async function listGroupNames({ db }: { db: Tx }): Promise<string[]> {
   return (await db.group.findMany({ orderBy: { name: "asc" } })).map(({ name }) => name);
 }

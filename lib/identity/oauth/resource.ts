@@ -1,15 +1,11 @@
 import { isWorkbenchError } from "../../core/errors.ts";
 import type { Settings } from "../../core/settings.ts";
 import { NO_TOKEN, type RequestAuthorizer } from "../authorizers/request-authorizer.ts";
+import { originWithHost } from "../browser/origin.ts";
 
 /** The one scope of the workbench's own tokens. */
 export const MCP_SCOPE = "mcp";
 export const METADATA_PATH = "/.well-known/oauth-protected-resource";
-
-/** The spelling of our address that a request used, or else the public URL. */
-export function originFor({ allowedOrigins, publicUrl }: Settings, host: string | null): string {
-  return allowedOrigins.find((origin) => origin.endsWith(`//${host?.toLowerCase()}`)) ?? publicUrl;
-}
 
 export function scopeOf(authorizer: RequestAuthorizer): string | undefined {
   return authorizer.acceptsWorkbenchTokens ? MCP_SCOPE : authorizer.scope;
@@ -27,7 +23,9 @@ export function challengeFor(
   const parameters = {
     realm: "agentic-workbench",
     error: errorCodeOf(error),
-    resource_metadata: hasServer ? `${originFor(settings, host)}${METADATA_PATH}${pathname}` : undefined,
+    resource_metadata: hasServer
+      ? `${originWithHost(settings, host) ?? settings.publicUrl}${METADATA_PATH}${pathname}`
+      : undefined,
     scope: scopeOf(authorizer),
   };
   const given = Object.entries(parameters).filter(([, value]) => value);

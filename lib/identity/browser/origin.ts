@@ -1,0 +1,27 @@
+import { isIP } from "node:net";
+import type { Settings } from "../../core/settings.ts";
+
+/** The spelling of our address that has this host, if any. */
+export function originWithHost({ allowedOrigins }: Settings, host: string | null): string | undefined {
+  return allowedOrigins.find((origin) => origin.endsWith(`//${host?.toLowerCase()}`));
+}
+
+/**
+ * The origin that a request was addressed to, or undefined when that is not ours. A proxy may put its
+ * upstream's address in Host. X-Forwarded-Host counts only then: a page that rebinds its own name to our
+ * address could set that header too, but cannot make its Host an address.
+ */
+export function requestOrigin(settings: Settings, headers: Pick<Headers, "get">): string | undefined {
+  const host = headers.get("host") ?? "";
+  const name = host.replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
+  const forwarded = name === "localhost" || isIP(name) ? headers.get("x-forwarded-host") : null;
+  return originWithHost(settings, forwarded) ?? originWithHost(settings, host);
+}
+
+/** Where to go after signing in: a path on this site, whatever was asked for. */
+export function localPath(wanted: string | null | undefined): string {
+  const base = "http://workbench.invalid";
+  if (!wanted?.startsWith("/") || !URL.canParse(wanted, base)) return "/";
+  const { origin, pathname, search } = new URL(wanted, base);
+  return origin === base && !pathname.startsWith("//") ? `${pathname}${search}` : "/";
+}

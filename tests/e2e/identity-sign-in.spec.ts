@@ -1,0 +1,65 @@
+import { createSetupLink } from "../../lib/identity/setup.ts";
+import type { Services } from "../../lib/workbench.ts";
+import { addPerson, changePerson, disablePerson } from "../support/people.ts";
+import { startServer, type TestServer } from "../support/processes.ts";
+import { signInAs, submitSetup, submitSignIn } from "./sign-in.ts";
+import { cleanUp, expect, servicesOf, test } from "./test.ts";
+
+const password = "a long enough password";
+let server: TestServer;
+let services: Services;
+
+test.beforeAll(async () => {
+  server = await startServer();
+  services = await servicesOf(server);
+});
+test.afterAll(cleanUp);
+
+test("the set-up link creates the first admin, once", async ({ page }) => {
+  await page.goto(server.url);
+  await expect(page.getByText("There is no admin yet")).toBeVisible();
+
+  const link = (await createSetupLink(services))!;
+  await submitSetup(page, link, { email: "first@example.com", password, audience: "Just me" });
+  await expect(page.getByRole("button", { name: /first@example.com/ })).toBeVisible();
+
+  await page.goto(link);
+  await expect(page.getByRole("heading", { name: "This workbench is set up" })).toBeVisible();
+});
+
+for (const host of ["127.0.0.1", "localhost"]) {
+  test(`at ${host}, signing in leads back to the page that was asked for`, async ({ page, context }) => {
+    const { email } = await addPerson(services, "member", { password });
+    const origin = server.url.replace("127.0.0.1", host);
+    await page.goto(`${origin}/forbidden?from=link`);
+
+    await submitSignIn(page, email, "not the password");
+    await expect(page.getByText("Wrong e-mail address or password.")).toBeVisible();
+    await expect(page.getByLabel("E-mail")).toHaveValue(email);
+    await submitSignIn(page, email.toUpperCase(), password);
+    await expect(page).toHaveURL(`${origin}/forbidden?from=link`);
+
+    const cookies = await context.cookies();
+    await page.getByRole("button", { name: email }).click();
+    await page.getByRole("menuitem", { name: "Sign out" }).click();
+    await expect(page.getByRole("heading", { name: "Sign in" })).toBeVisible();
+
+    // A copy of the cookie is worth nothing afterwards.
+    await context.addCookies(cookies);
+    await page.goto(origin);
+    await expect(page).toHaveURL(`${origin}/sign-in`);
+  });
+}
+
+test("open tabs follow a change of role, and a disabled user's are thrown out", async ({ page, context }) => {
+  const person = await signInAs(page, services, "member");
+  const tabs = [page, await context.newPage()];
+  for (const tab of tabs) await tab.goto(`${server.url}/forbidden`, { waitUntil: "load" });
+  await Promise.all(tabs.map((tab) => tab.getByRole("button", { name: person.email }).click()));
+  for (const tab of tabs) await expect(tab.getByRole("menu")).toBeVisible();
+
+  await changePerson(services, person, { role: "auditor" });
+  for (const tab of tabs) await expect(tab.getByRole("link", { name: "Audit log" })).toBeVisible();
+  await disablePerson(services, person);
+  for (const tab of tabs) await expect(tab).toHaveURL(/\/sign-in/);
+});
