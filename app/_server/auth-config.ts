@@ -80,7 +80,9 @@ function passwordProvider(layer: IdentityLayer): Provider {
       try {
         return { sessionId: await signInWithPassword(layer, String(email), String(password)) };
       } catch (error) {
-        throw isWorkbenchError(error) ? new CredentialsSignin(error.message, { cause: { err: error } }) : error;
+        throw isWorkbenchError(error)
+          ? new CredentialsSignin(error.message, { cause: { err: error } })
+          : error;
       }
     },
   });
