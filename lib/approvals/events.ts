@@ -32,3 +32,10 @@ export const selfApprovalChanged = defineEvent(
   "self_approval.changed",
   z.object({ before: switched, after: switched }),
 );
+
+const fields = z.record(z.string(), z.unknown()).optional();
+const channel = z.object({ channel_id: z.string(), name: z.string(), before: fields, after: fields });
+export const channelCreated = defineEvent("channel.created", channel);
+export const channelUpdated = defineEvent("channel.updated", channel);
+export const channelDeleted = defineEvent("channel.deleted", channel);
+export const channelTested = defineEvent("channel.tested", channel);

@@ -3,6 +3,7 @@ import type { UpstreamsLayer } from "../upstreams/layer.ts";
 import { eraseOldContent } from "./content.ts";
 import type { Approvals, ApprovalsLayer } from "./layer.ts";
 import { endUnrun, expireOverdue, NOT_STARTED } from "./moves.ts";
+import { handleDeliveries } from "./notifications/deliver.ts";
 import { EXPIRE_JOB } from "./open-request.ts";
 import { Repeats } from "./repeats.ts";
 import { watchSelfApproval } from "./self-approval.ts";
@@ -24,6 +25,7 @@ export async function startApprovals(below: UpstreamsLayer): Promise<ApprovalsLa
 
   layer.jobs.handle<{ id: string }>(EXPIRE_JOB, ({ id }) => expireOverdue(layer, id));
   layer.jobs.schedule("erase_approval_content", "17 * * * *", () => eraseOldContent(layer));
+  handleDeliveries(layer);
   registerPendingGauge(layer);
   return layer;
 }

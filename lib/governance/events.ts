@@ -12,6 +12,7 @@ const rule = difference.extend({ rule_id: z.string(), name: z.string() });
 export const ruleCreated = defineEvent("rule.created", rule);
 export const ruleUpdated = defineEvent("rule.updated", rule);
 export const ruleDeleted = defineEvent("rule.deleted", rule);
+export const ruleReplayed = defineEvent("rule.replayed", z.object({ condition: z.string() }));
 
 const limit = difference.extend({ limit_id: z.string(), name: z.string() });
 export const limitCreated = defineEvent("limit.created", limit);

@@ -1,0 +1,79 @@
+import type { Approval } from "../../approvals/approval.ts";
+import { type Content, readAnswer, readContent } from "../../approvals/content.ts";
+import { decidersOf, whyNotDecider } from "../../approvals/deciders.ts";
+import { getVisibleApproval } from "../../approvals/list.ts";
+import { mayWithdraw } from "../../approvals/withdraw.ts";
+import { type RecentCall, recentCalls } from "../../governance/past-calls.ts";
+import type { Caller } from "../../models/actor.ts";
+import type { RunAnswer } from "../call.ts";
+import type { PipelineLayer } from "../layer.ts";
+import { mayRead } from "./answer.ts";
+import { mayGrant } from "./approve.ts";
+import { recheck } from "./recheck.ts";
+
+const RECENTLY_MS = 24 * 3600_000;
+
+/** Everything that one person is shown of a request. */
+export interface ApprovalDetails {
+  /** While it is pending, with the terms that an approval would now be held to. */
+  approval: Approval;
+  content: Content | null;
+  toolDescription: string | undefined;
+  usesPersonalCredential: boolean;
+  /** For the requester alone. */
+  answer: RunAnswer | null;
+  /** Why it could not run even if it were approved. */
+  obstacle: string | undefined;
+  /** How many people could approve it. */
+  deciders: number;
+  /** Why this person cannot decide it. */
+  notDecider: string | undefined;
+  mayGrant: boolean;
+  mayWithdraw: boolean;
+  /** The latest other request of this user with the same tool and arguments, that ran recently. */
+  identicalRun: { id: string; startedAt: Date | null } | null;
+  recentCalls: RecentCall[];
+}
+
+export async function approvalDetails(
+  layer: PipelineLayer,
+  person: Caller,
+  id: string,
+): Promise<ApprovalDetails> {
+  const stored = await getVisibleApproval(layer, person, id);
+  const pending = stored.status === "pending";
+  const [content, answer, identicalRun, calls] = await Promise.all([
+    readContent(layer, stored),
+    mayRead(layer, person, stored) ? readAnswer<RunAnswer>(layer, stored) : null,
+    pending ? findIdenticalRun(layer, stored) : null,
+    pending ? recentCalls(layer, person, stored.requesterId) : [],
+  ]);
+  const checked = pending ? await recheck(layer, stored, content?.arguments) : undefined;
+  const approval = checked && checked.obstacle === undefined ? { ...stored, ...checked.terms } : stored;
+  const tool = layer.catalog.snapshot().tools.get(approval.toolId);
+  return {
+    approval,
+    content,
+    toolDescription: tool?.definitionHash === approval.definitionHash ? tool.description : undefined,
+    usesPersonalCredential: Boolean(tool?.auth),
+    answer,
+    obstacle: checked?.obstacle,
+    deciders: decidersOf(layer, approval).length,
+    notDecider: whyNotDecider(layer, person, approval),
+    mayGrant: checked !== undefined && mayGrant(checked),
+    mayWithdraw: (pending || approval.status === "approved") && mayWithdraw(person, approval),
+    identicalRun,
+    recentCalls: calls.filter(({ callId }) => callId !== approval.callId),
+  };
+}
+
+function findIdenticalRun(
+  { db }: PipelineLayer,
+  { callDigest, requesterId }: Approval,
+): Promise<ApprovalDetails["identicalRun"]> {
+  return db.approval.findFirst({
+    where: { callDigest, requesterId, startedAt: { gt: new Date(Date.now() - RECENTLY_MS) } },
+    select: { id: true, startedAt: true },
+    orderBy: { startedAt: "desc" },
+  });
+}

@@ -1,0 +1,123 @@
+import { z } from "zod";
+import { typedText } from "../../approvals/decide.ts";
+import { messageOf, parseInput, WorkbenchError } from "../../core/errors.ts";
+import type { Tx } from "../../db/client.ts";
+import type { Rule } from "../../db/generated/client.ts";
+import { type Actor, requireRole } from "../../models/actor.ts";
+import { nameList } from "../coverage.ts";
+import { ruleCreated, ruleDeleted, ruleUpdated } from "../events.ts";
+import type { GovernanceLayer } from "../layer.ts";
+import { POLICY_TOPIC } from "../policy.ts";
+import { compileCondition } from "./condition.ts";
+import { EFFECTS } from "./rule.ts";
+
+export const ruleSchema = z.strictObject({
+  name: typedText(100).min(1, "Give the rule a name."),
+  effect: z.enum(EFFECTS),
+  condition: typedText(4000)
+    .default("")
+    .superRefine((condition, context) => {
+      const message = faultIn(condition);
+      if (message) context.addIssue({ code: "custom", message });
+    }),
+  message: typedText(500).default(""),
+  plugin_ids: nameList,
+  tool_ids: nameList,
+  reviewer_groups: nameList,
+  quorum: z.int("Enter a whole number.").min(1).max(100).default(1),
+  enabled: z.boolean().default(true),
+});
+export type RuleInput = z.input<typeof ruleSchema>;
+type RuleFields = z.output<typeof ruleSchema>;
+
+/** What is wrong with a condition, if anything. */
+export function checkCondition(actor: Actor, condition: string): string | undefined {
+  requireRole(actor, "admin");
+  return ruleSchema.shape.condition.safeParse(condition).error?.issues[0]?.message;
+}
+
+/** In the order in which they apply. */
+export async function listRules({ db }: GovernanceLayer, actor: Actor): Promise<Rule[]> {
+  requireRole(actor, "admin");
+  const rules = await db.rule.findMany({ orderBy: { createdAt: "asc" } });
+  const rank = (rule: Rule): number => (EFFECTS as readonly string[]).indexOf(rule.effect);
+  return rules.sort((a, b) => rank(a) - rank(b));
+}
+
+export async function createRule(layer: GovernanceLayer, actor: Actor, input: RuleInput): Promise<Rule> {
+  requireRole(actor, "admin");
+  const data = columnsOf(parseInput(ruleSchema, input));
+  return layer.change(actor, async (change) => {
+    const rule = await change.tx.rule.create({ data });
+    change.record(ruleCreated({ rule_id: rule.id, name: rule.name, after: fieldsOf(rule) }));
+    change.notify(POLICY_TOPIC);
+    return rule;
+  });
+}
+
+/** Fields that are not given stay as they are. */
+export async function updateRule(
+  layer: GovernanceLayer,
+  actor: Actor,
+  id: string,
+  input: Partial<RuleInput>,
+): Promise<Rule> {
+  requireRole(actor, "admin");
+  return layer.change(actor, async (change) => {
+    const before = fieldsOf(await lockRule(change.tx, id));
+    const data = columnsOf(parseInput(ruleSchema, { ...before, ...input }));
+    const rule = await change.tx.rule.update({ where: { id }, data });
+    change.record(ruleUpdated({ rule_id: id, name: rule.name, before, after: fieldsOf(rule) }));
+    change.notify(POLICY_TOPIC);
+    return rule;
+  });
+}
+
+export async function deleteRule(layer: GovernanceLayer, actor: Actor, id: string): Promise<void> {
+  requireRole(actor, "admin");
+  await layer.change(actor, async (change) => {
+    const rule = await lockRule(change.tx, id);
+    await change.tx.rule.delete({ where: { id } });
+    change.record(ruleDeleted({ rule_id: id, name: rule.name, before: fieldsOf(rule) }));
+    change.notify(POLICY_TOPIC);
+  });
+}
+
+export function columnsOf(fields: RuleFields): Omit<Rule, "id" | "createdAt"> {
+  const { plugin_ids, tool_ids, reviewer_groups, quorum, ...same } = fields;
+  const holds = fields.effect === "require_approval";
+  return {
+    ...same,
+    pluginIds: plugin_ids,
+    toolIds: tool_ids,
+    reviewerGroups: holds ? reviewer_groups : [],
+    quorum: holds ? quorum : 1,
+  };
+}
+
+export function fieldsOf(rule: Rule): RuleFields {
+  const { name, condition, message, quorum, enabled } = rule;
+  return {
+    ...{ name, condition, message, quorum, enabled },
+    effect: rule.effect as RuleFields["effect"],
+    plugin_ids: rule.pluginIds,
+    tool_ids: rule.toolIds,
+    reviewer_groups: rule.reviewerGroups,
+  };
+}
+
+async function lockRule(tx: Tx, id: string): Promise<Rule> {
+  await tx.$executeRaw`SELECT FROM rules WHERE id = ${id} FOR UPDATE`;
+  const rule = await tx.rule.findUnique({ where: { id } });
+  if (!rule) throw new WorkbenchError("not_found", "There is no such rule. It may have been deleted.");
+  return rule;
+}
+
+function faultIn(condition: string): string | undefined {
+  try {
+    compileCondition(condition);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
