@@ -3,21 +3,67 @@ import type { JsonObject } from "../core/json.ts";
 import type { Caller } from "../models/actor.ts";
 import type { Destination, ServerDescription } from "../models/resolved.ts";
 import type { Credential, VaultLayer } from "../vault/layer.ts";
+import type { Generation, Question, Reply, RpcError } from "./protocol.ts";
+
+/** What is known of the MCP client behind a request. */
+export interface ClientTraits {
+  generation: Generation;
+  capabilities: JsonObject;
+  /** Only the older generation has sessions. */
+  sessionId?: string | undefined;
+  /** The least severe log level that it wants. Absent when it wants no logs. */
+  logLevel?: string | undefined;
+}
 
 /** The way back to the one client whose call this is. The pipeline passes it on unopened. */
 export interface Relay {
-  /** The request's `_meta`. */
+  client: ClientTraits;
+  /** The request's `_meta`, without the keys that describe the client. */
   meta?: JsonObject | undefined;
+  /** Answers that the client sent without having been asked through us. */
+  inputResponses?: JsonObject | undefined;
+  notify(method: string, params: JsonObject): void;
+  /** Resolves to the client's answers under the keys of the questions, or to its error. */
+  ask(questions: Record<string, Question>, signal: AbortSignal): Promise<Reply>;
 }
 
-export interface UpstreamCall {
-  /** The upstream's own name for the tool. */
-  name: string;
-  arguments: JsonObject;
+/** On whose behalf an upstream is contacted. */
+export interface Requester {
   caller: Caller;
   credential: Credential | null;
   signal?: AbortSignal | undefined;
   relay?: Relay | undefined;
+}
+
+export interface UpstreamCall extends Requester {
+  /** The upstream's own name for the tool. */
+  name: string;
+  arguments: JsonObject;
+  /** Says which arguments are mirrored in headers, and whether the tool runs only as a task. */
+  definition?: Tool | undefined;
+}
+
+export interface UpstreamRequest extends Requester {
+  method: string;
+  params: JsonObject;
+  /** Default: the limit on a tool call. */
+  timeoutMs?: number | undefined;
+}
+
+export interface Subscription extends Requester {
+  uri: string;
+  onUpdate(params: JsonObject): void;
+  /** The connection is gone, and the subscription with it. */
+  onLost(): void;
+}
+
+/** A notification that belongs to no call: a changed list, or a log message. */
+export interface Notice {
+  pluginId: string;
+  method: string;
+  params: JsonObject;
+  /** Set when it is for this user alone. */
+  userId?: string | undefined;
 }
 
 /** Why an upstream gave no result. Its message has secrets masked. */
@@ -29,7 +75,7 @@ export interface UpstreamFailure {
   /** Set when the upstream answered 401; holds its `WWW-Authenticate` header, or an empty string. */
   challenge?: string | undefined;
   /** The upstream's own JSON-RPC error. */
-  protocolError?: { code: number; message: string; data?: unknown } | undefined;
+  protocolError?: RpcError | undefined;
 }
 
 export type UpstreamAnswer<T> = { value: T; failure?: undefined } | { failure: UpstreamFailure };
@@ -58,11 +104,16 @@ export interface UpstreamHealth {
 /** MCP servers and code plugins, connected on demand. No method throws for an upstream's fault. */
 export interface Upstreams {
   callTool(plugin: Destination, call: UpstreamCall): Promise<UpstreamAnswer<CallToolResult>>;
+  /** Any other request to an MCP server: its resources, prompts and completions. */
+  request(plugin: Destination, request: UpstreamRequest): Promise<UpstreamAnswer<JsonObject>>;
+  /** Gives the way to unsubscribe. */
+  subscribe(plugin: Destination, subscription: Subscription): Promise<UpstreamAnswer<() => void>>;
   /** Bounded in time, pages, tools and bytes. */
   discover(plugin: Destination, options?: DiscoverOptions): Promise<UpstreamAnswer<Discovery>>;
   /** By plugin id, as any replica last saw it. A plugin never contacted is absent. */
   health(): Promise<Map<string, UpstreamHealth>>;
   onToolsChanged(listener: (pluginId: string) => void): void;
+  onNotice(listener: (notice: Notice) => void): void;
   /** Closes every connection that belongs to none of these, or to an older `connectionHash`. */
   retain(plugins: readonly Destination[]): void;
 }

@@ -1,6 +1,57 @@
+import { packageVersion } from "../core/package-root.ts";
 import type { VaultLayer } from "../vault/layer.ts";
-import type { UpstreamsLayer } from "./layer.ts";
+import { createCodePlugins } from "./code/code-plugins.ts";
+import { HEARTBEAT_MS, HealthBoard } from "./health.ts";
+import type { Notice, Upstreams, UpstreamsLayer } from "./layer.ts";
+import { createOperations } from "./operations.ts";
+import { Pools } from "./pools.ts";
+import { PRODUCT_NAME } from "./protocol.ts";
+import { readUpstreamSettings } from "./settings.ts";
+import type { Host } from "./slot.ts";
+
+const LONGEST_SWEEP_MS = 5000;
 
 export async function startUpstreams(below: VaultLayer): Promise<UpstreamsLayer> {
-  return below as UpstreamsLayer;
+  const settings = readUpstreamSettings(below);
+  const health = new HealthBoard(below);
+  const listeners: ((notice: Notice) => void)[] = [];
+  const closing = new Set<Promise<unknown>>();
+  const host: Host = {
+    vault: below,
+    settings,
+    health,
+    clientInfo: { name: PRODUCT_NAME, version: packageVersion() },
+    announce(notice) {
+      for (const listener of listeners) listener(notice);
+    },
+    track(promise) {
+      closing.add(promise);
+      void promise.then(() => closing.delete(promise));
+    },
+  };
+  const pools = new Pools(host);
+
+  const timers = [
+    setInterval(() => pools.closeIdle(), Math.min(settings.idleMs / 2, LONGEST_SWEEP_MS)).unref(),
+    setInterval(() => health.heartbeat(), HEARTBEAT_MS).unref(),
+  ];
+  below.lifecycle.onClose(async () => {
+    timers.forEach(clearInterval);
+    await pools.close();
+    await Promise.all(closing);
+    await health.flush();
+  });
+
+  const upstreams: Upstreams = {
+    ...createOperations(host, pools, createCodePlugins(below)),
+    health: () => health.read(),
+    retain: (plugins) => pools.retain(plugins),
+    onNotice: (listener) => void listeners.push(listener),
+    onToolsChanged(listener) {
+      listeners.push(
+        ({ method, pluginId }) => method === "notifications/tools/list_changed" && listener(pluginId),
+      );
+    },
+  };
+  return { ...below, upstreams };
 }

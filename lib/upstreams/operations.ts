@@ -1,0 +1,110 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
+import type { JsonObject } from "../core/json.ts";
+import type { Destination } from "../models/resolved.ts";
+import type { CodePlugins } from "./code/code-plugins.ts";
+import { converse } from "./converse.ts";
+import { discoverTools } from "./discover.ts";
+import { type Attempt, answeredBadly, describeForAdmin, type Fault } from "./faults.ts";
+import type { UpstreamAnswer, UpstreamCall, Upstreams } from "./layer.ts";
+import type { Pools } from "./pools.ts";
+import type { Host } from "./slot.ts";
+
+/** A trial's outcome goes to whoever asked for it, and must not colour the stored plugin of that id. */
+const UNREPORTED: Host["health"] = { connected() {}, idle() {}, failing() {}, warn() {}, stderr() {} };
+
+type Operations = Pick<Upstreams, "callTool" | "request" | "subscribe" | "discover">;
+
+export function createOperations({ settings, health }: Host, pools: Pools, code: CodePlugins): Operations {
+  async function callCode(plugin: Destination, call: UpstreamCall): Promise<UpstreamAnswer<CallToolResult>> {
+    const { gate } = pools.of(plugin);
+    const failure = await gate.enter(Date.now() + settings.callMs, call.signal);
+    return failure ? forCaller(failure) : code.callTool(plugin, call).finally(() => gate.leave());
+  }
+
+  return {
+    async callTool(plugin, call) {
+      if (plugin.type.type_name === "code") return callCode(plugin, call);
+      const { caller, credential, signal, relay } = call;
+      const attempt = await converse(pools.of(plugin), {
+        method: "tools/call",
+        params: { name: call.name, arguments: call.arguments },
+        tool: call.definition,
+        deadline: Date.now() + settings.callMs,
+        caller,
+        credential,
+        signal,
+        relay,
+      });
+      if (!attempt.failure) return asToolResult(attempt.value);
+      if (!attempt.failure.timedOut || attempt.failure.delivered === "no") return forCaller(attempt.failure);
+      const message = `The tool did not answer within the limit of ${settings.callMs / 1000} s (AWB_CALL_TIMEOUT_SECONDS).`;
+      return forCaller({ ...attempt.failure, message });
+    },
+
+    async request(plugin, request) {
+      const deadline = Date.now() + (request.timeoutMs ?? settings.callMs);
+      const attempt = await converse(pools.of(plugin), { ...request, deadline });
+      return attempt.failure ? forCaller(attempt.failure) : attempt;
+    },
+
+    async subscribe(plugin, subscription) {
+      const lease = await pools
+        .of(plugin)
+        .lease({ ...subscription, deadline: Date.now() + settings.connectMs });
+      if (lease.failure) return forCaller(lease.failure);
+      const { connection, slot } = lease.value;
+      let held = true;
+      const release = (): void => {
+        if (held) lease.value.release();
+        held = false;
+      };
+      const onLost = (): void => {
+        release();
+        subscription.onLost();
+      };
+      connection.users.add(subscription.caller.userId);
+      const added = await connection.subscriptions.add({ ...subscription, onLost });
+      slot.observe(connection, added.failure);
+      if (added.failure) {
+        release();
+        return forCaller(added.failure);
+      }
+      return {
+        value() {
+          added.value();
+          release();
+        },
+      };
+    },
+
+    async discover(plugin, options = {}) {
+      if (plugin.type.type_name === "code") return code.discover(plugin, options);
+      const { credential, trialSecrets } = options;
+      const pool = trialSecrets ? pools.trial(plugin, trialSecrets, UNREPORTED) : pools.of(plugin);
+      const found = await pool.run({ credential, deadline: Date.now() + settings.connectMs }, (connection) =>
+        discoverTools(connection, Date.now() + settings.connectMs, settings.resultBytes),
+      );
+      if (trialSecrets) await pool.close();
+      if (!found.failure) return found;
+      const message = describeForAdmin(found.failure);
+      if (!trialSecrets) health.failing(plugin.pluginId, message);
+      return forCaller({ ...found.failure, message });
+    },
+  };
+}
+
+function asToolResult(result: JsonObject): Attempt<CallToolResult> {
+  if (result.content === undefined) return { value: { ...result, content: [] } };
+  if (Array.isArray(result.content)) return { value: result as CallToolResult };
+  return { failure: answeredBadly("The server's answer is not a tool result: its content is not a list.") };
+}
+
+function forCaller({
+  message,
+  delivered,
+  retryable,
+  challenge,
+  protocolError,
+}: Fault): UpstreamAnswer<never> {
+  return { failure: { message, delivered, retryable, challenge, protocolError } };
+}

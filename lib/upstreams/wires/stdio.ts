@@ -1,0 +1,89 @@
+import { isJsonObject } from "../../core/json.ts";
+import { notDelivered, resultTooLarge } from "../faults.ts";
+import { parseJson } from "../protocol.ts";
+import type { Command } from "../target.ts";
+import { startChild } from "./child-process.ts";
+import { LineReader } from "./line-reader.ts";
+import type { Outgoing, Wire, WireListener } from "./wire.ts";
+
+/** A line that runs this far past the limit will never end. */
+const RUNAWAY_BYTES = 256 * 1024 * 1024;
+/** A child that has exited may have its last words still in the pipe. */
+const LAST_WORDS_MS = 100;
+/** Serialisers put a response's id before its result or after it. */
+const ID_AT_HEAD = /^\s*\{\s*(?:"jsonrpc"\s*:\s*"2.0"\s*,\s*)?"id"\s*:\s*(\d+)\s*,(?!\s*"(?:method|params)")/;
+const ID_AT_TAIL = /"id"\s*:\s*(\d+)\s*(?:,\s*"jsonrpc"\s*:\s*"2.0"\s*)?\}\s*$/;
+
+/** `log` gets the child's stderr, and whatever it prints on stdout that is no message. */
+export async function openStdio(
+  command: Command,
+  limit: number,
+  listener: WireListener,
+  log: (text: string) => void,
+): Promise<Wire> {
+  const child = await startChild(command);
+  const { stdin, stdout, stderr } = child.process;
+
+  const failOversized = (match: RegExpExecArray | null): void => {
+    if (match) listener.fail(Number(match[1]), resultTooLarge(limit));
+  };
+  const lines = new LineReader(limit, {
+    line(text) {
+      const message = messageIn(text);
+      if (message) listener.receive(message);
+      else if (text.trim()) log(`${text}\n`);
+    },
+    overflow: (head) => failOversized(ID_AT_HEAD.exec(head)),
+    dropped(bytes, tail) {
+      if (tail !== undefined) failOversized(ID_AT_TAIL.exec(tail));
+      else if (bytes > limit + RUNAWAY_BYTES)
+        listener.lose(
+          `The server wrote an endless line, past the limit of ${limit} bytes (AWB_MAX_RESULT_BYTES).`,
+        );
+    },
+  });
+  stdout.on("data", (chunk) => lines.push(chunk));
+  stderr.setEncoding("utf8").on("data", log);
+
+  const lose = (): void => {
+    const { exitCode, signalCode } = child.process;
+    const ending = signalCode ? `was ended by ${signalCode}` : `exited with code ${exitCode}`;
+    listener.lose(`The server's process ${signalCode || exitCode !== null ? ending : "closed its output"}.`);
+  };
+  const loseSoon = (): void => void setTimeout(lose, LAST_WORDS_MS).unref();
+  child.process.once("close", lose).once("exit", loseSoon);
+  stdout.once("end", loseSoon);
+
+  /** The messages of one turn of the event loop leave in one system call. */
+  const write = (message: Outgoing): void => {
+    if (!stdin.writableCorked) {
+      stdin.cork();
+      process.nextTick(() => stdin.uncork());
+    }
+    stdin.write(`${JSON.stringify(message)}\n`);
+  };
+
+  return {
+    streamPerRequest: false,
+    carriesAnswers: true,
+    request(id, message) {
+      // A write that began may have got through in part, so only a pipe already broken proves non-delivery.
+      if (stdin.writable) write(message);
+      else
+        listener.fail(id, notDelivered("The server's process no longer reads its input.", { stale: true }));
+    },
+    async post(message) {
+      // A server that asks without ever reading must not fill our memory with answers.
+      if (stdin.writable && stdin.writableLength < limit) write(message);
+    },
+    close: child.stop,
+  };
+}
+
+/** A server that prints without a line break puts its noise in front of the next message. */
+function messageIn(line: string): unknown {
+  const whole = line.startsWith("{") ? parseJson(line) : undefined;
+  const start = whole ? -1 : line.search(/\{\s*"(?:jsonrpc|result|id)"/);
+  const value = start < 0 ? whole : parseJson(line.slice(start));
+  return isJsonObject(value) && (value.jsonrpc === "2.0" || "result" in value) ? value : undefined;
+}
