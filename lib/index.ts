@@ -1,3 +1,15 @@
+/** The same zod that the workbench runs on, so that a plugin's module needs no package of its own. */
+export { z } from "zod";
+export { createPluginCatalog } from "./catalog/sources/create.ts";
+export { DatabasePluginCatalog } from "./catalog/sources/database.ts";
+export {
+  LocalPluginCatalog,
+  LocalPluginCatalog as FileBasedPluginCatalog,
+  PluginCatalogDefinitionError,
+  PluginFileReadError,
+} from "./catalog/sources/local.ts";
+export { checkForIntervention, PluginCatalog } from "./catalog/sources/plugin-catalog.ts";
 export * from "./identity/authorizers/index.ts";
 export * from "./models/auth.ts";
 export * from "./models/catalog-format.ts";
+export * from "./upstreams/code/define-plugin.ts";

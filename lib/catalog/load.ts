@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Tx } from "../db/client.ts";
+import type { Db, Tx } from "../db/client.ts";
 import type { Category, Plugin, ToolsetDefinition } from "../models/catalog-format.ts";
 import { isDeclaredOnly } from "./destination.ts";
 import { resolvePlugin } from "./resolve.ts";
@@ -18,6 +18,11 @@ export interface Definitions {
 }
 
 export type DefinitionReader = (db: Tx, previous: CatalogState | undefined) => Promise<Definitions>;
+
+/** A plugin must not be seen without the pins that were stored with it. */
+export function inOneMoment<T>(db: Db, read: (tx: Tx) => Promise<T>): Promise<T> {
+  return db.$transaction(read, { isolationLevel: "RepeatableRead" });
+}
 
 export const readStoredDefinitions: DefinitionReader = async (db, previous) => {
   const stamps = await db.catalogPlugin.findMany({

@@ -2,20 +2,21 @@ import type { Tx } from "../db/client.ts";
 import type { GovernanceLayer } from "../governance/layer.ts";
 import { followUpstreams } from "./discovery/follow.ts";
 import type { CatalogLayer } from "./layer.ts";
-import { loadState, readStoredDefinitions } from "./load.ts";
+import { inOneMoment, loadState } from "./load.ts";
+import { chooseSource } from "./sources/choose.ts";
 import { CATALOG_TOPIC, type CatalogState, type CatalogStore } from "./state.ts";
 import { View } from "./view.ts";
 
 export async function startCatalog(below: GovernanceLayer): Promise<CatalogLayer> {
+  const source = await chooseSource(below);
   const load = async (db: Tx, previous: CatalogState | undefined): Promise<CatalogState> =>
-    loadState(db, await readStoredDefinitions(db, previous), below.settings.allowStdio, previous);
+    loadState(db, await source.read(db, previous), below.settings.allowStdio, previous);
   const snapshot = await below.snapshots.watch<CatalogState>(CATALOG_TOPIC, (previous) =>
-    // One moment of the database: a plugin must not be seen without the pins that were stored with it.
-    below.db.$transaction((tx) => load(tx, previous), { isolationLevel: "RepeatableRead" }),
+    inOneMoment(below.db, (tx) => load(tx, previous)),
   );
   snapshot.onChange(() => {
     const plugins = [...snapshot.current.plugins.values()];
-    below.upstreams?.retain(plugins.filter((plugin) => plugin.enabled && !plugin.unavailable));
+    below.upstreams.retain(plugins.filter((plugin) => plugin.enabled && !plugin.unavailable));
   });
 
   const layer: CatalogLayer = {
@@ -28,7 +29,7 @@ export async function startCatalog(below: GovernanceLayer): Promise<CatalogLayer
     catalogStore: {
       state: () => snapshot.current,
       read: (tx) => load(tx, snapshot.current),
-      readOnlySource: undefined,
+      readOnlySource: source.readOnlyName,
       inTurn: oneAtATime(),
     },
   };

@@ -34,7 +34,7 @@ export function invalidCatalog(problems: Problem[]): WorkbenchError {
   });
 }
 
-function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
+export function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return "is missing";
   if (issue.code === "invalid_value")
     return `must be ${issue.values.join(" or ")}, not ${JSON.stringify(issue.input)}`;

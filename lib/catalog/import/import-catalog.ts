@@ -4,10 +4,11 @@ import { findCategory, storeCategory } from "../categories.ts";
 import { discoverPlugins } from "../discovery/discover.ts";
 import { effectivePlugin } from "../export.ts";
 import type { CatalogLayer } from "../layer.ts";
-import type { CatalogEntry } from "../state.ts";
+import { discoveryWarnings } from "./warnings.ts";
+import { importRevision } from "./preview.ts";
 import { storePlugin } from "../store-plugin.ts";
 import { storeToolset } from "../toolsets.ts";
-import { type CatalogChange, changeCatalog, requireEditable } from "../write.ts";
+import { type CatalogChange, changeCatalog, requireEditable, requireRevision } from "../write.ts";
 import { type ImportOptions, type PlannedPlugin, planImport, warningsOf } from "./plan.ts";
 import type { ImportSource } from "./source.ts";
 
@@ -35,6 +36,7 @@ export async function storeImport(
   source: ImportSource,
   options: ImportOptions = {},
 ): Promise<PlannedPlugin[]> {
+  requireRevision(options.revision, importRevision(change.state, source), "one of these plugins");
   const planned = await planImport(change.layer, change.state, source, options);
   for (const category of source.catalog.categories ?? []) {
     const old = findCategory(change.state, category.name);
@@ -59,20 +61,4 @@ export async function finishImport(
     warnings: [...source.warnings, ...planned.flatMap(warningsOf), ...entries.flatMap(discoveryWarnings)],
     actions: Object.fromEntries(planned.map(({ plugin, action }) => [plugin.plugin_id, action])),
   };
-}
-
-function discoveryWarnings({ plugin, discovery, tools }: CatalogEntry): string[] {
-  const named = (...statuses: string[]): string =>
-    tools.flatMap((tool) => (statuses.includes(tool.status) ? tool.name : [])).join(", ");
-  const [missing, withheld] = [named("missing"), named("new", "changed")];
-  const warnings = [
-    plugin.unavailable?.includes("AWB_ALLOW_STDIO") && plugin.unavailable,
-    discovery?.error && `its tools could not be discovered. ${discovery.error.message}`,
-    ...(discovery?.warnings ?? []),
-    missing && `its server does not offer ${missing}.`,
-    withheld && `withheld until an admin reviews them: ${withheld}.`,
-  ];
-  return plugin.enabled
-    ? warnings.flatMap((warning) => (warning ? `${plugin.pluginId}: ${warning}` : []))
-    : [];
 }

@@ -1,9 +1,9 @@
 import type { Problem } from "../../core/errors.ts";
 import type { Plugin } from "../../models/catalog-format.ts";
-import { describeDestination } from "../destination.ts";
+import { referenceWarnings } from "./warnings.ts";
 import { type Difference, isEmpty, pluginDifference } from "../difference.ts";
 import type { CatalogLayer } from "../layer.ts";
-import { extractSecrets, referencesOf } from "../secrets.ts";
+import { extractSecrets } from "../secrets.ts";
 import type { CatalogState } from "../state.ts";
 import { planSecrets, type SecretsPlan } from "../store-plugin.ts";
 import { invalidCatalog } from "./catalog-json.ts";
@@ -20,6 +20,8 @@ export interface PlannedPlugin {
 export interface ImportOptions {
   /** Lets stored secrets follow a plugin to a new URL or command. */
   keepSecrets?: boolean | undefined;
+  /** Of the preview that was confirmed. */
+  revision?: string | undefined;
 }
 
 /** Works out what an import would do. */
@@ -62,20 +64,6 @@ export function takenIds(state: Pick<CatalogState, "tools">, { plugin_id, tools 
   });
 }
 
-/** What the admin should know before confirming: which variables leave the host, and which secrets are lacking. */
 export function warningsOf({ plugin, secrets }: PlannedPlugin): string[] {
-  const id = plugin.plugin_id;
-  const destination = describeDestination(plugin.plugin_type);
-  const variables = referencesOf(plugin).filter(({ kind }) => kind === "env");
-  return [
-    ...variables.map(({ name, path }) => {
-      const to = path.endsWith("client_secret") ? "its authorization server" : destination;
-      return `${id}: the variable ${name} is read from the workbench's environment and sent, in ${path.replace("plugin_type.", "")}, to ${to}`;
-    }),
-    ...secrets.missing.map((name) => `${id}: you must supply the secret ${name} on the plugin's page.`),
-    ...secrets.leftBehind.map(
-      (name) =>
-        `${id}: its URL or command changes, and the secret ${name} does not follow unless you confirm that or enter it again.`,
-    ),
-  ];
+  return referenceWarnings(plugin, secrets);
 }

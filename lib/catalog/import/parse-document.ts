@@ -1,0 +1,64 @@
+import { parse as parseToml, TomlError } from "smol-toml";
+import { isPair, isScalar, parseDocument as parseYamlDocument, visit } from "yaml";
+import { messageOf, WorkbenchError } from "../../core/errors.ts";
+import { decodeText } from "./decode.ts";
+import { parseJson } from "./parse-json.ts";
+
+export interface ImportFile {
+  /** For messages, and as a hint of the syntax. */
+  name: string;
+  content: Uint8Array | string;
+  encoding?: string | undefined;
+}
+
+const TOML_LINE = /^[ \t]*(\[[\w."' -]+\][ \t]*(#.*)?$|[\w.-]+[ \t]*=)/m;
+
+/** The one place where bytes become a value. Undefined for a file with nothing in it. */
+export function parseDocument({ name, content, encoding }: ImportFile): unknown {
+  const { text, doubt } = decodeText(typeof content === "string" ? Buffer.from(content) : content, encoding);
+  const refuse = (cause: string): WorkbenchError => new WorkbenchError("invalid_input", `Cannot read ${name}: ${cause}.`);
+  let document: unknown;
+  try {
+    document = parseText(name, text);
+  } catch (error) {
+    throw refuse(doubt ?? messageOf(error));
+  }
+  if (doubt && JSON.stringify(document)?.includes("\uFFFD")) throw refuse(doubt);
+  return document;
+}
+
+function parseText(name: string, text: string): unknown {
+  const start = text.trimStart();
+  if (start === "") return undefined;
+  if (/\.ya?ml$/i.test(name)) return parseYaml(text);
+  // Instructions often show a config without its outer braces.
+  if (/^"[^"\n]*"\s*:/.test(start)) return parseJson(`{${text}\n}`);
+  if (/^(\{|\/\/|\/\*|\[\s*[{\]])/.test(start) || /\.jsonc?$/i.test(name)) return parseJson(text);
+  return /\.toml$/i.test(name) || TOML_LINE.test(text) ? readToml(text) : parseYaml(text);
+}
+
+function readToml(text: string): unknown {
+  try {
+    return parseToml(text);
+  } catch (error) {
+    // The rest of the library's message quotes the file.
+    const place = error instanceof TomlError ? ` at line ${error.line}, column ${error.column}` : "";
+    throw new Error(`it is not valid TOML${place}: ${messageOf(error).split("\n")[0]?.replace(/^[^:]*: /, "")}`);
+  }
+}
+
+function parseYaml(text: string): unknown {
+  const document = parseYamlDocument(text, { merge: true, prettyErrors: false });
+  const [error] = document.errors;
+  if (error) {
+    throw new Error(`it is not valid YAML at line ${text.slice(0, error.pos[0]).split("\n").length}: ${error.message}`);
+  }
+  visit(document, {
+    Scalar(role, node, ancestors) {
+      const keys = ancestors.flatMap((pair) => (isPair(pair) && isScalar(pair.key) ? String(pair.key.value) : []));
+      const meansText = /(^| )(version|args|(env|headers) \S+)$/.test(keys.join(" ")) && !keys.includes("input_schema");
+      if (role !== "key" && typeof node.value === "number" && meansText) node.value = node.source;
+    },
+  });
+  return document.toJS() ?? undefined;
+}

@@ -1,0 +1,53 @@
+import { envInteger, readEnv } from "../../core/env.ts";
+import { describeProblem, isWorkbenchError, messageOf, WorkbenchError } from "../../core/errors.ts";
+import { digestOf } from "../../core/json.ts";
+import type { DatabaseLayer } from "../../db/layer.ts";
+import { readCatalogJson } from "../import/catalog-json.ts";
+import { type DefinitionReader, type Definitions, readStoredDefinitions } from "../load.ts";
+import { CATALOG_TOPIC } from "../state.ts";
+import { createPluginCatalog } from "./create.ts";
+import type { PluginCatalog } from "./plugin-catalog.ts";
+
+export interface Source {
+  read: DefinitionReader;
+  /** The class's name, unless the plugins are the database's. */
+  readOnlyName: string | undefined;
+}
+
+/** Another catalog supplies the plugins. Their pins, and the toolsets, still live in the database. */
+export async function chooseSource(layer: DatabaseLayer): Promise<Source> {
+  const { env, lifecycle, events, log } = layer;
+  const catalog = await createPluginCatalog(env);
+  const name = env.TA_PLUGIN_CATALOG_CLASS?.trim() || "DatabasePluginCatalog";
+  if (name === "DatabasePluginCatalog" && !env.TA_PLUGIN_CATALOG_MODULE?.trim()) {
+    return { read: readStoredDefinitions, readOnlyName: undefined };
+  }
+
+  const { AWB_CATALOG_POLL_SECONDS: seconds } = readEnv(env, { AWB_CATALOG_POLL_SECONDS: envInteger(30, 1, 86_400) });
+  let latest = list(catalog, name);
+  await latest;
+  lifecycle.onServe(() => {
+    // While the listing fails, so does every load, and calls are refused rather than governed by an old one.
+    const poll = async (): Promise<void> => {
+      const next = list(catalog, name);
+      await next.catch((err: unknown) => log.error({ err }, "Could not list the catalog"));
+      latest = next;
+      await events.deliver(CATALOG_TOPIC, "");
+      if (!lifecycle.draining) timer.refresh();
+    };
+    const timer = setTimeout(poll, seconds * 1000).unref();
+    lifecycle.onDrain(() => clearTimeout(timer));
+  });
+  return { read: () => latest, readOnlyName: name };
+}
+
+async function list(catalog: PluginCatalog, name: string): Promise<Definitions> {
+  try {
+    const listed = { plugins: await catalog.listPlugins(), categories: await catalog.listCategories?.() };
+    const { plugins, categories = [] } = readCatalogJson(JSON.parse(JSON.stringify(listed))).catalog;
+    return { plugins: plugins.map((definition) => ({ definition, secretsStamp: "", stamp: digestOf(definition) })), categories };
+  } catch (cause) {
+    const problems = isWorkbenchError(cause) ? cause.problems.map(describeProblem).join("; ") : "";
+    throw new WorkbenchError("misconfigured", `${name} could not list its plugins: ${problems || messageOf(cause)}`, { cause });
+  }
+}

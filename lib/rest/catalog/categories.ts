@@ -1,0 +1,34 @@
+import { removeCategory, saveCategory } from "../../catalog/categories.ts";
+import { categorySchema } from "../../models/catalog-format.ts";
+import { type Operation, operation } from "../operation.ts";
+import { done } from "./answers.ts";
+
+export const categoryOperations: Operation[] = [
+  operation({
+    id: "addCategory",
+    method: "POST",
+    path: "/categories",
+    summary: "Add a category",
+    body: categorySchema,
+    response: categorySchema,
+    run: ({ services, caller, body }) => saveCategory(services, caller, body),
+  }),
+  operation({
+    id: "updateCategory",
+    method: "PUT",
+    path: "/categories/{name}",
+    summary: "Describe or rename a category",
+    body: categorySchema,
+    response: categorySchema,
+    run: ({ services, caller, params, body }) =>
+      saveCategory(services, caller, { ...body, replaces: params.name }),
+  }),
+  operation({
+    id: "removeCategory",
+    method: "DELETE",
+    path: "/categories/{name}",
+    summary: "Remove a category; its plugins stay",
+    response: done,
+    run: ({ services, caller, params }) => removeCategory(services, caller, params).then(() => ({})),
+  }),
+];

@@ -1,0 +1,87 @@
+import { z } from "zod";
+import { acceptSchema, acceptTools, toolsAwaitingReview } from "../../catalog/discovery/review.ts";
+import { exportCatalog } from "../../catalog/export.ts";
+import { importCatalog } from "../../catalog/import/import-catalog.ts";
+import { previewImport } from "../../catalog/import/preview.ts";
+import { requireRole } from "../../models/actor.ts";
+import { catalogSchema, pluginSchema } from "../../models/catalog-format.ts";
+import { type Operation, operation } from "../operation.ts";
+import { definition, done } from "./answers.ts";
+
+export const wholeCatalogOperations: Operation[] = [
+  operation({
+    id: "exportCatalog",
+    method: "GET",
+    path: "/catalog",
+    summary: "Export the catalog, without secret values",
+    response: catalogSchema,
+    run: async ({ services, caller }) => exportCatalog(services, caller),
+  }),
+  operation({
+    id: "importCatalog",
+    method: "POST",
+    path: "/catalog/import",
+    summary: "Add or update plugins from a catalog or an MCP client's config",
+    query: z.object({ dry_run: z.stringbool().optional(), keep_secrets: z.stringbool().optional() }),
+    body: definition,
+    largeBody: true,
+    response: z.object({
+      plugins: z.array(pluginSchema),
+      warnings: z.array(z.string()),
+      actions: z.record(z.string(), z.enum(["add", "update", "unchanged"])),
+    }),
+    async run({ services, caller, query, body }) {
+      requireRole(caller);
+      const { readImportFile } = await import("../../catalog/import/read-file.ts");
+      const source = readImportFile(
+        { name: "the body", content: JSON.stringify(body) },
+        services.settings.limits.importBytes,
+      );
+      const options = { keepSecrets: query.keep_secrets };
+      if (!query.dry_run) return importCatalog(services, caller, source, options);
+      const { plugins, warnings } = await previewImport(services, caller, source, options);
+      const actions = Object.fromEntries(plugins.map(({ plugin, action }) => [plugin.plugin_id, action]));
+      return { plugins: plugins.map(({ plugin }) => plugin), warnings, actions };
+    },
+  }),
+  operation({
+    id: "listReviews",
+    method: "GET",
+    path: "/catalog/reviews",
+    summary: "List the new and changed tools that are withheld",
+    response: z.object({
+      items: z.array(
+        z.object({
+          tool_id: z.string(),
+          hash: z.string(),
+          accepted: definition.nullable(),
+          pending: definition,
+        }),
+      ),
+    }),
+    async run({ services, caller }) {
+      requireRole(caller);
+      const items = toolsAwaitingReview(services, caller).flatMap(({ toolId, discovered }) => {
+        const { accepted, pending } = discovered ?? {};
+        return pending
+          ? {
+              tool_id: toolId,
+              hash: pending.hash,
+              accepted: accepted?.definition ?? null,
+              pending: pending.definition,
+            }
+          : [];
+      });
+      return { items };
+    },
+  }),
+  operation({
+    id: "acceptTools",
+    method: "POST",
+    path: "/catalog/reviews/accept",
+    summary: "Accept withheld tools, by the hashes of the definitions you saw",
+    body: acceptSchema,
+    response: done,
+    run: ({ services, caller, body }) => acceptTools(services, caller, body).then(() => ({})),
+  }),
+];
