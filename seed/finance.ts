@@ -6,7 +6,11 @@ const ACCOUNTS = ["operating", "payroll", "savings"] as const;
 type Account = (typeof ACCOUNTS)[number];
 
 /** In cents, so that sums are exact. */
-const OPENING_BALANCES: Record<Account, number> = { operating: 2_500_000, payroll: 800_000, savings: 10_000_000 };
+const OPENING_BALANCES: Record<Account, number> = {
+  operating: 2_500_000,
+  payroll: 800_000,
+  savings: 10_000_000,
+};
 const LEDGER = "ledger.jsonl";
 
 interface Transfer {
@@ -34,7 +38,11 @@ export default definePlugin({
       description: "Gives the balance of a bank account in the sample ledger.",
       input: z.object({ account: account.default("operating").describe("The account to look up") }),
       annotations: { readOnlyHint: true },
-      handler: ({ account }, { dataDir }) => ({ account, balance: centsIn(account, readLedger(dataDir)) / 100, currency: "USD" }),
+      handler: ({ account }, { dataDir }) => ({
+        account,
+        balance: centsIn(account, readLedger(dataDir)) / 100,
+        currency: "USD",
+      }),
     },
 
     initiate_transfer: {

@@ -48,7 +48,12 @@ async function runCommand(command: string, cwd: string, seconds: number, signal:
   child.once("exit", endGroup);
 
   const [exit_code] = await once(child, "close").finally(() => clearTimeout(timer));
-  return { exit_code, stdout: Buffer.concat(output.stdout).toString(), stderr: Buffer.concat(output.stderr).toString(), stopped };
+  return {
+    exit_code,
+    stdout: Buffer.concat(output.stdout).toString(),
+    stderr: Buffer.concat(output.stderr).toString(),
+    stopped,
+  };
 }
 
 export default definePlugin({

@@ -53,7 +53,10 @@ async function importFrom(path: string, flags: ImportFlags): Promise<void> {
   say(summary);
 }
 
-async function runImport(path: string, flags: ImportFlags): Promise<{ plugins: Plugin[]; warnings: string[]; summary: string }> {
+async function runImport(
+  path: string,
+  flags: ImportFlags,
+): Promise<{ plugins: Plugin[]; warnings: string[]; summary: string }> {
   const { readImportPath } = await import("../../lib/catalog/import/read-path.ts");
   const { readSettings } = await import("../../lib/core/settings.ts");
   const { limits } = readSettings(process.env, { host: "127.0.0.1", port: 0 });
@@ -64,9 +67,15 @@ async function runImport(path: string, flags: ImportFlags): Promise<{ plugins: P
   }
   const { importCatalog } = await import("../../lib/catalog/import/import-catalog.ts");
   const { OPERATOR } = await import("../../lib/models/actor.ts");
-  const result = await withServices((services) => importCatalog(services, OPERATOR, source, { keepSecrets: flags.keepSecrets }));
-  const count = (action: string): number => Object.values(result.actions).filter((done) => done === action).length;
-  return { ...result, summary: `Plugins: ${count("add")} added, ${count("update")} updated, ${count("unchanged")} unchanged.` };
+  const result = await withServices((services) =>
+    importCatalog(services, OPERATOR, source, { keepSecrets: flags.keepSecrets }),
+  );
+  const count = (action: string): number =>
+    Object.values(result.actions).filter((done) => done === action).length;
+  return {
+    ...result,
+    summary: `Plugins: ${count("add")} added, ${count("update")} updated, ${count("unchanged")} unchanged.`,
+  };
 }
 
 function printJson(value: unknown): Promise<void> {

@@ -34,7 +34,10 @@ export function pluginRevision({ definition, secretsStamp }: CatalogEntry): stri
 }
 
 /** Checks a plugin and takes its literal secrets out. */
-export function sealPlugin({ secrets, keep_secrets: _keep, revision: _revision, ...settings }: PluginSettings, tools: Plugin["tools"]): SealedPlugin {
+export function sealPlugin(
+  { secrets, keep_secrets: _keep, revision: _revision, ...settings }: PluginSettings,
+  tools: Plugin["tools"],
+): SealedPlugin {
   const plugin = withoutUndefined({ ...settings, tools });
   const problems = pluginProblems(plugin);
   if (problems.length > 0) throw invalidInput(problems);
@@ -49,8 +52,10 @@ export async function addPlugin(layer: CatalogLayer, actor: Actor, input: unknow
   const sealed = sealPlugin(settings, tools);
   await changeCatalog(layer, actor, async (change) => {
     const problems = takenIds(change.state, sealed.plugin);
-    if (change.state.entries.has(settings.plugin_id)) problems.push({ path: "plugin_id", message: "Another plugin has this id." });
-    if (new Set(tools.map((tool) => tool.tool_id)).size < tools.length) problems.push({ path: "tools", message: "Two tools have the same id." });
+    if (change.state.entries.has(settings.plugin_id))
+      problems.push({ path: "plugin_id", message: "Another plugin has this id." });
+    if (new Set(tools.map((tool) => tool.tool_id)).size < tools.length)
+      problems.push({ path: "tools", message: "Two tools have the same id." });
     if (problems.length > 0) throw invalidInput(problems);
     await storePlugin(change, sealed.plugin, (await planSecrets(layer, undefined, sealed)).write);
   });
@@ -64,20 +69,32 @@ export async function updatePlugin(layer: CatalogLayer, actor: Actor, input: unk
   return editPlugin(layer, actor, settings.plugin_id, () => settings);
 }
 
-export async function setPluginEnabled(layer: CatalogLayer, actor: Actor, input: unknown): Promise<CatalogEntry> {
+export async function setPluginEnabled(
+  layer: CatalogLayer,
+  actor: Actor,
+  input: unknown,
+): Promise<CatalogEntry> {
   requireRole(actor);
   const { plugin_id, enabled } = parseInput(idSchema.extend({ enabled: z.boolean() }), input);
   return editPlugin(layer, actor, plugin_id, (old) => ({ ...old, enabled: enabled ? undefined : false }));
 }
 
-export async function setPluginAuth(layer: CatalogLayer, actor: Actor, input: unknown): Promise<CatalogEntry> {
+export async function setPluginAuth(
+  layer: CatalogLayer,
+  actor: Actor,
+  input: unknown,
+): Promise<CatalogEntry> {
   requireRole(actor);
   const { plugin_id, auth } = parseInput(idSchema.extend({ auth: authSchema.nullable() }), input);
   return editPlugin(layer, actor, plugin_id, (old) => ({ ...old, auth }));
 }
 
 /** A failure is in the entry's `discovery.error`. */
-export async function rediscoverPlugin(layer: CatalogLayer, actor: Actor, input: unknown): Promise<CatalogEntry> {
+export async function rediscoverPlugin(
+  layer: CatalogLayer,
+  actor: Actor,
+  input: unknown,
+): Promise<CatalogEntry> {
   requireRole(actor);
   const { plugin_id } = parseInput(idSchema, input);
   await discoverPlugins(layer, [plugin_id], actor);
@@ -95,12 +112,19 @@ export async function removePlugin(layer: CatalogLayer, actor: Actor, input: unk
     await change.tx.catalogDiscovery.deleteMany({ where: { pluginId } });
     await layer.pluginSecrets.prune(change, pluginId, []);
     await layer.approvals.invalidate(change, { pluginId }, "The plugin was removed.");
-    change.record(pluginRemoved({ before: { ...settingsOf(definition), tools: tools.length } }, { pluginId }));
+    change.record(
+      pluginRemoved({ before: { ...settingsOf(definition), tools: tools.length } }, { pluginId }),
+    );
     change.notify(CATALOG_TOPIC);
   });
 }
 
-async function editPlugin(layer: CatalogLayer, actor: Actor, pluginId: string, edit: (old: Plugin) => PluginSettings): Promise<CatalogEntry> {
+async function editPlugin(
+  layer: CatalogLayer,
+  actor: Actor,
+  pluginId: string,
+  edit: (old: Plugin) => PluginSettings,
+): Promise<CatalogEntry> {
   const before = await changeCatalog(layer, actor, async (change) => {
     const old = entryOf(change.state, pluginId);
     const settings = edit(old.definition);
@@ -112,7 +136,9 @@ async function editPlugin(layer: CatalogLayer, actor: Actor, pluginId: string, e
     return old;
   });
   const after = entryOf(layer.catalogStore.state(), pluginId);
-  return isSame(reachOf(before), reachOf(after)) ? after : rediscoverPlugin(layer, actor, { plugin_id: pluginId });
+  return isSame(reachOf(before), reachOf(after))
+    ? after
+    : rediscoverPlugin(layer, actor, { plugin_id: pluginId });
 }
 
 /** What discovery depends on. */

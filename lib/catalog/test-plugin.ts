@@ -28,7 +28,10 @@ export async function testPlugin(layer: CatalogLayer, actor: Actor, input: unkno
   const { values, leftBehind } = await planSecrets(layer, old, sealed, settings.keep_secrets);
   if (leftBehind.length > 0) throw secretsStayBehind(leftBehind);
 
-  const event = pluginTested({ destination: describeDestination(plugin.plugin_type) ?? "" }, { pluginId: plugin.plugin_id });
+  const event = pluginTested(
+    { destination: describeDestination(plugin.plugin_type) ?? "" },
+    { pluginId: plugin.plugin_id },
+  );
   await layer.audit.record(actor, event);
   const destination = destinationOf(plugin);
   const credential = await layer.credentials.forDiscovery({ plugin: destination, auth: plugin.auth ?? null });

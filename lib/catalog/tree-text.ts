@@ -9,13 +9,19 @@ export function treeOf(plugins: Plugin[]): string {
   const categoryOf = (plugin: Plugin): string => plugin.category ?? DEFAULT_CATEGORY;
   const categories = [...new Set(plugins.map(categoryOf))].sort();
   return categories
-    .flatMap((category) => [category, ...plugins.filter((plugin) => categoryOf(plugin) === category).flatMap(pluginLines)])
+    .flatMap((category) => [
+      category,
+      ...plugins.filter((plugin) => categoryOf(plugin) === category).flatMap(pluginLines),
+    ])
     .join("\n");
 }
 
 function pluginLines({ plugin_id, plugin_type, enabled, tools }: Plugin): string[] {
   const destination = describeDestination(plugin_type)?.replaceAll("\n", " ") ?? "declared only";
-  const width = tools.reduce((widest, tool) => Math.max(widest, Math.min(tool.tool_id.length, WIDEST_COLUMN)), 0);
+  const width = tools.reduce(
+    (widest, tool) => Math.max(widest, Math.min(tool.tool_id.length, WIDEST_COLUMN)),
+    0,
+  );
   return [
     `  ${plugin_id}${enabled === false ? " [off]" : ""}  (${destination})`,
     ...tools.map((tool) => `    ${tool.tool_id.padEnd(width)}  ${describeTool(tool)}`),

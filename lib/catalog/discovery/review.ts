@@ -8,7 +8,9 @@ import { type CatalogChange, changeCatalog, entryOf, toolOf } from "../write.ts"
 import { abridged, storeDiscovery } from "./discover.ts";
 
 /** `hash` is that of the definition that the admin saw. */
-export const acceptSchema = z.object({ tools: z.array(z.object({ tool_id: z.string(), hash: z.string() })).min(1) });
+export const acceptSchema = z.object({
+  tools: z.array(z.object({ tool_id: z.string(), hash: z.string() })).min(1),
+});
 
 export function waitsForReview({ status }: CatalogTool): boolean {
   return status === "new" || status === "changed";
@@ -17,7 +19,9 @@ export function waitsForReview({ status }: CatalogTool): boolean {
 /** New and changed tools that are withheld from agents. Empty for anyone but an admin. */
 export function toolsAwaitingReview(layer: CatalogLayer, actor: Actor): CatalogTool[] {
   if (actor.role !== "admin") return [];
-  return [...layer.catalogStore.state().tools.values()].filter((tool) => tool.plugin.enabled && waitsForReview(tool));
+  return [...layer.catalogStore.state().tools.values()].filter(
+    (tool) => tool.plugin.enabled && waitsForReview(tool),
+  );
 }
 
 export async function acceptTools(layer: CatalogLayer, actor: Actor, input: unknown): Promise<void> {
@@ -29,7 +33,10 @@ export async function acceptTools(layer: CatalogLayer, actor: Actor, input: unkn
       const tool = toolOf(change.state, tool_id);
       const { accepted, pending } = tool.discovered ?? {};
       if ((pending ?? accepted)?.hash !== hash) {
-        throw new WorkbenchError("conflict", `${tool_id} has changed again since you saw it, so nothing was accepted.`);
+        throw new WorkbenchError(
+          "conflict",
+          `${tool_id} has changed again since you saw it, so nothing was accepted.`,
+        );
       }
       const chosen = byPlugin.get(tool.plugin.pluginId) ?? [];
       if (pending) byPlugin.set(tool.plugin.pluginId, chosen);
@@ -43,8 +50,12 @@ async function accept(change: CatalogChange, pluginId: string, chosen: CatalogTo
   const entry = entryOf(change.state, pluginId);
   if (!entry.discovery?.tools) return;
   const hashes = new Set(chosen.map((tool) => tool.discovered?.pending?.hash));
-  const tools = entry.discovery.tools.map((tool) => (tool.pending && hashes.has(tool.pending.hash) ? { accepted: tool.pending } : tool));
+  const tools = entry.discovery.tools.map((tool) =>
+    tool.pending && hashes.has(tool.pending.hash) ? { accepted: tool.pending } : tool,
+  );
   await storeDiscovery(change, entry, { ...entry.discovery, tools });
   const ids = chosen.map((tool) => tool.toolId);
-  change.record(toolsAccepted({ tools: abridged(ids) }, { pluginId, toolId: ids.length === 1 ? ids[0] : undefined }));
+  change.record(
+    toolsAccepted({ tools: abridged(ids) }, { pluginId, toolId: ids.length === 1 ? ids[0] : undefined }),
+  );
 }

@@ -23,7 +23,9 @@ export function readClientConfig(config: JsonObject): ImportSource | undefined {
   for (const [name, entry] of servers) {
     const notes: string[] = [];
     try {
-      const plugin = pluginFromServer(freeId(name, ids, servers), name.trim(), entry, dialect, (note) => notes.push(note));
+      const plugin = pluginFromServer(freeId(name, ids, servers), name.trim(), entry, dialect, (note) =>
+        notes.push(note),
+      );
       plugins.push(withRestrictions(config, name, plugin));
       ids.add(plugin.plugin_id);
       for (const note of notes) warnings.add(`${name}: ${note}`);
@@ -37,7 +39,10 @@ export function readClientConfig(config: JsonObject): ImportSource | undefined {
 
 /** A dotted path, whether the file nests it or writes it as one key. */
 function at(config: JsonObject, path: string): unknown {
-  return config[path] ?? path.split(".").reduce<unknown>((value, key) => (isJsonObject(value) ? value[key] : undefined), config);
+  return (
+    config[path] ??
+    path.split(".").reduce<unknown>((value, key) => (isJsonObject(value) ? value[key] : undefined), config)
+  );
 }
 
 function namesAt(config: JsonObject, paths: string[]): string[] | undefined {
@@ -49,7 +54,8 @@ function serversOf(config: JsonObject): [string, unknown][] | undefined {
   const tables = SERVER_TABLES.map((path) => at(config, path)).filter(isJsonObject);
   if (tables.length > 0) return tables.flatMap((table) => Object.entries(table));
   const entries = Object.entries(config);
-  const isServer = ([, entry]: [string, unknown]): boolean => isJsonObject(entry) && ("command" in entry || "url" in entry);
+  const isServer = ([, entry]: [string, unknown]): boolean =>
+    isJsonObject(entry) && ("command" in entry || "url" in entry);
   if (entries.length > 0 && entries.every(isServer)) return entries;
   return otherSettingsWarnings(config).length > 0 ? [] : undefined;
 }
@@ -66,8 +72,13 @@ function dialectOf(config: JsonObject, servers: [string, unknown][]): Dialect {
 
 /** A name that already is a good id keeps it, wherever it stands in the file. */
 function freeId(name: string, taken: Set<string>, servers: [string, unknown][]): string {
-  const base = name.trim().replace(/[^\p{L}\p{N}_-]+/gu, "_").replace(/^_(?!$)/, name.startsWith("_") ? "_" : "") || "server";
-  const isFree = (id: string): boolean => !taken.has(id) && (id === name || !servers.some(([other]) => other === id));
+  const base =
+    name
+      .trim()
+      .replace(/[^\p{L}\p{N}_-]+/gu, "_")
+      .replace(/^_(?!$)/, name.startsWith("_") ? "_" : "") || "server";
+  const isFree = (id: string): boolean =>
+    !taken.has(id) && (id === name || !servers.some(([other]) => other === id));
   let id = base;
   for (let n = 2; !isFree(id); n++) id = `${base}_${n}`;
   return id;
@@ -100,10 +111,20 @@ function otherSettingsWarnings(config: JsonObject): string[] {
       return servers.length > 0 ? [[name, servers.join(", ")] as [string, string]] : [];
     });
   };
-  const unplaced = (namesAt(config, ["tools.exclude", "excludeTools"]) ?? []).filter((rule) => !/__|^mcp_/.test(rule));
+  const unplaced = (namesAt(config, ["tools.exclude", "excludeTools"]) ?? []).filter(
+    (rule) => !/__|^mcp_/.test(rule),
+  );
   return [
-    ...within("projects", "mcpServers").map(([project, names]) => `The servers of the project ${project} were left out: ${names}. Import them by themselves.`),
-    ...within("agent.profiles", "context_servers").map(([profile, names]) => `The profile ${profile} chooses among the tools of ${names}, which cannot be carried over. Make a toolset for it.`),
-    ...(unplaced.length > 0 ? [`These excluded tools name no server, and were not switched off: ${unplaced.join(", ")}.`] : []),
+    ...within("projects", "mcpServers").map(
+      ([project, names]) =>
+        `The servers of the project ${project} were left out: ${names}. Import them by themselves.`,
+    ),
+    ...within("agent.profiles", "context_servers").map(
+      ([profile, names]) =>
+        `The profile ${profile} chooses among the tools of ${names}, which cannot be carried over. Make a toolset for it.`,
+    ),
+    ...(unplaced.length > 0
+      ? [`These excluded tools name no server, and were not switched off: ${unplaced.join(", ")}.`]
+      : []),
   ];
 }

@@ -16,7 +16,9 @@ class Settings {
   constructor(entry: JsonObject) {
     // Older Zed files nest the command.
     const { path, ...nested } = isJsonObject(entry.command) ? entry.command : { path: entry.command };
-    this.#left = new Map(Object.entries({ ...entry, ...nested, command: path }).filter(([, value]) => value != null));
+    this.#left = new Map(
+      Object.entries({ ...entry, ...nested, command: path }).filter(([, value]) => value != null),
+    );
   }
 
   has(key: string): boolean {
@@ -40,22 +42,33 @@ class Settings {
   map(key: string): [string, unknown][] {
     const value = this.take(key) ?? {};
     if (!isJsonObject(value)) throw new Error(`${key} must map names to values`);
-    return Object.entries(value).flatMap(([name, field]) => (field === null ? [] : [[name, asText(field)] as [string, unknown]]));
+    return Object.entries(value).flatMap(([name, field]) =>
+      field === null ? [] : [[name, asText(field)] as [string, unknown]],
+    );
   }
 
   leftOver(): string[] {
-    const isBlank = (value: unknown): boolean => typeof value === "object" && Object.keys(value ?? {}).length === 0;
+    const isBlank = (value: unknown): boolean =>
+      typeof value === "object" && Object.keys(value ?? {}).length === 0;
     return [...this.#left].flatMap(([key, value]) => (isBlank(value) ? [] : key));
   }
 }
 
 /** Throws when the entry cannot be carried over. */
-export function pluginFromServer(pluginId: string, name: string, entry: unknown, dialect: Dialect, warn: Warn): Plugin {
+export function pluginFromServer(
+  pluginId: string,
+  name: string,
+  entry: unknown,
+  dialect: Dialect,
+  warn: Warn,
+): Plugin {
   if (!isJsonObject(entry)) throw new Error("it is not a table of settings");
   const settings = new Settings(entry);
   const allowed = settings.list("includeTools", "enabled_tools", "enabledTools");
   const denied = settings.list("excludeTools", "disabled_tools", "disabledTools") ?? [];
-  const tools = [...new Set([...(allowed ?? []), ...denied])].map((tool) => toolEntry(pluginId, tool, denied.includes(tool)));
+  const tools = [...new Set([...(allowed ?? []), ...denied])].map((tool) =>
+    toolEntry(pluginId, tool, denied.includes(tool)),
+  );
   settings.take("source");
   const parsed = pluginSchema.safeParse(
     withoutUndefined({
@@ -86,49 +99,74 @@ export function toolEntry(pluginId: string, name: unknown, off: boolean): Plugin
 
 /** A switch that cannot be read counts as off. */
 function isSwitchedOff(settings: Settings, warn: Warn): boolean {
-  const [disabled, enabled] = [asFlag(settings.take("disabled") ?? false), asFlag(settings.take("enabled") ?? true)];
+  const [disabled, enabled] = [
+    asFlag(settings.take("disabled") ?? false),
+    asFlag(settings.take("enabled") ?? true),
+  ];
   if (typeof disabled !== "boolean" || typeof enabled !== "boolean") {
     warn("its enabled or disabled setting is neither true nor false, so it is switched off.");
   }
   return disabled !== false || enabled !== true;
 }
 
-function typeOf(settings: Settings, dialect: Dialect, warn: Warn): Partial<Record<string, unknown>> & Pick<PluginType, "type_name"> {
-  const text = (value: unknown): unknown => (typeof value === "string" ? translateVariables(value, dialect, warn) : value);
+function typeOf(
+  settings: Settings,
+  dialect: Dialect,
+  warn: Warn,
+): Partial<Record<string, unknown>> & Pick<PluginType, "type_name"> {
+  const text = (value: unknown): unknown =>
+    typeof value === "string" ? translateVariables(value, dialect, warn) : value;
   const trimmed = (value: unknown): unknown => text(typeof value === "string" ? value.trim() : value);
   const table = (pairs: [string, unknown][]): JsonObject | undefined =>
     pairs.length > 0 ? Object.fromEntries(pairs.map(([name, value]) => [name, text(value)])) : undefined;
   const transport = transportOf(settings);
 
   if (transport === "stdio") {
-    const passedOn = (settings.list("env_vars") ?? []).map((item) => String(isJsonObject(item) ? item.name : item));
+    const passedOn = (settings.list("env_vars") ?? []).map((item) =>
+      String(isJsonObject(item) ? item.name : item),
+    );
     return withoutUndefined({
       type_name: "mcp",
       transport,
       command: trimmed(settings.take("command")),
       args: settings.list("args")?.map(text),
-      env: table([...passedOn.map((name): [string, string] => [name, `\${${name}}`]), ...settings.map("env")]),
+      env: table([
+        ...passedOn.map((name): [string, string] => [name, `\${${name}}`]),
+        ...settings.map("env"),
+      ]),
       cwd: trimmed(settings.take("cwd")),
     });
   }
   const streams = settings.has("httpUrl");
   const url = trimmed(settings.take("httpUrl", "serverUrl", "url"));
-  const bearer = settings.take("bearer_token") ?? (settings.has("bearer_token_env_var") && `\${${settings.take("bearer_token_env_var")}}`);
+  const bearer =
+    settings.take("bearer_token") ??
+    (settings.has("bearer_token_env_var") && `\${${settings.take("bearer_token_env_var")}}`);
   const headers = table([
     ...settings.map("headers"),
     ...settings.map("http_headers"),
-    ...settings.map("env_http_headers").map(([name, variable]): [string, string] => [name, `\${${variable}}`]),
+    ...settings
+      .map("env_http_headers")
+      .map(([name, variable]): [string, string] => [name, `\${${variable}}`]),
     ...(bearer ? [["Authorization", `Bearer ${bearer}`] as [string, string]] : []),
   ]);
   const path = String(url).replace(/\/?([?#].*)?$/, "");
   const looksLikeSse = !streams && (path.endsWith("/sse") || (dialect.gemini && !path.endsWith("/mcp")));
-  return withoutUndefined({ type_name: "mcp", transport: transport ?? (looksLikeSse ? "sse" : "http"), url, headers });
+  return withoutUndefined({
+    type_name: "mcp",
+    transport: transport ?? (looksLikeSse ? "sse" : "http"),
+    url,
+    headers,
+  });
 }
 
 /** Undefined for a remote server that does not say which. */
 function transportOf(settings: Settings): "stdio" | "http" | "sse" | undefined {
   const stated = settings.take("type", "transport", "transportType");
-  const type = String(stated ?? "").trim().toLowerCase().replace(/^streamable[-_]?/, "");
+  const type = String(stated ?? "")
+    .trim()
+    .toLowerCase()
+    .replace(/^streamable[-_]?/, "");
   if (type === "stdio" || type === "http" || type === "sse") return type;
   if (type !== "") throw new Error(`its type ${JSON.stringify(stated)} is not stdio, http or sse`);
   if (settings.has("command")) return "stdio";

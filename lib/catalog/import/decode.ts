@@ -3,7 +3,13 @@ import iconv from "iconv-lite";
 import { WorkbenchError } from "../../core/errors.ts";
 
 /** Longest first: the mark of UTF-32LE begins like that of UTF-16LE. */
-const BYTE_ORDER_MARKS = { fffe0000: "utf-32le", "0000feff": "utf-32be", efbbbf: "utf-8", fffe: "utf-16le", feff: "utf-16be" };
+const BYTE_ORDER_MARKS = {
+  fffe0000: "utf-32le",
+  "0000feff": "utf-32be",
+  efbbbf: "utf-8",
+  fffe: "utf-16le",
+  feff: "utf-16be",
+};
 
 export interface Decoded {
   text: string;
@@ -20,7 +26,10 @@ export function decodeText(bytes: Uint8Array, encoding?: string): Decoded {
   const start = buffer.toString("hex", 0, 4);
   const marked = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => start.startsWith(mark))?.[1];
   const chosen = marked ?? unmarkedUtf16(buffer) ?? (isUtf8(buffer) ? "utf-8" : encoding);
-  const text = iconv.decode(buffer, chosen ?? "utf-8").replace(/^\uFEFF+/, "").replace(/\r\n?/g, "\n");
+  const text = iconv
+    .decode(buffer, chosen ?? "utf-8")
+    .replace(/^\uFEFF+/, "")
+    .replace(/\r\n?/g, "\n");
   if (chosen && (chosen !== "utf-8" || isUtf8(buffer))) return { text };
   const line = text.slice(0, text.indexOf("\uFFFD")).split("\n").length;
   const doubt =

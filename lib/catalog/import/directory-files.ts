@@ -22,7 +22,11 @@ export interface Folder {
 }
 
 /** Every folder under `root` with its YAML files parsed, parents first and in order of name. */
-export async function readFolders(root: string, maxBytes: number, encoding: string | undefined): Promise<{ folders: Folder[]; problems: Problem[] }> {
+export async function readFolders(
+  root: string,
+  maxBytes: number,
+  encoding: string | undefined,
+): Promise<{ folders: Folder[]; problems: Problem[] }> {
   const folders: Folder[] = [];
   const problems: Problem[] = [];
   let bytes = 0;

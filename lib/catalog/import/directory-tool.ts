@@ -2,7 +2,14 @@ import { isJsonObject, type JsonObject } from "../../core/json.ts";
 import { asFlag, asText } from "./tidy.ts";
 
 const JSON_TYPES = ["string", "integer", "number", "boolean", "array", "object"];
-const OTHER_NAMES: Record<string, string> = { str: "string", int: "integer", float: "number", bool: "boolean", list: "array", dict: "object" };
+const OTHER_NAMES: Record<string, string> = {
+  str: "string",
+  int: "integer",
+  float: "number",
+  bool: "boolean",
+  list: "array",
+  dict: "object",
+};
 
 /** The JSON Schema for a tool file's `parameters`. Throws for one that cannot be read. */
 export function schemaOfParameters(parameters: unknown): JsonObject {
@@ -17,7 +24,11 @@ export function schemaOfParameters(parameters: unknown): JsonObject {
     const description = "description" in rest ? { description: asText(rest.description ?? "") } : {};
     return [name, { ...(type != null && { type: jsonType(name, type) }), ...rest, ...description }];
   });
-  return { type: "object", properties: Object.fromEntries(properties), ...(required.length > 0 && { required }) };
+  return {
+    type: "object",
+    properties: Object.fromEntries(properties),
+    ...(required.length > 0 && { required }),
+  };
 }
 
 function jsonType(name: string, type: unknown): string {

@@ -1,7 +1,13 @@
+import type { z } from "zod";
 import { formatPath, messageOf, type Problem, WorkbenchError } from "../../core/errors.ts";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
-import { type Category, type Plugin, type PluginTool, pluginSchema, pluginToolSchema } from "../../models/catalog-format.ts";
-import type { z } from "zod";
+import {
+  type Category,
+  type Plugin,
+  type PluginTool,
+  pluginSchema,
+  pluginToolSchema,
+} from "../../models/catalog-format.ts";
 import { withoutUndefined } from "../difference.ts";
 import { toolIdOf } from "../tool-names.ts";
 import { invalidCatalog, readCatalogJson } from "./catalog-json.ts";
@@ -21,12 +27,21 @@ interface Reading {
 }
 
 /** A folder for each category, in it a folder for each plugin, and in that a YAML file for each tool. */
-export async function readDirectoryCatalog(root: string, maxBytes: number, encoding?: string): Promise<ImportSource> {
+export async function readDirectoryCatalog(
+  root: string,
+  maxBytes: number,
+  encoding?: string,
+): Promise<ImportSource> {
   const { folders, problems } = await readFolders(root, maxBytes, encoding);
   const config = folders[0]?.files.get("_config");
-  const services = folders.filter((folder) => folder.steps.length > 0 && (folder.files.has("_service") || toolFiles(folder).length > 0));
+  const services = folders.filter(
+    (folder) => folder.steps.length > 0 && (folder.files.has("_service") || toolFiles(folder).length > 0),
+  );
   if (!config && problems.length === 0 && !services.some(({ files }) => files.has("_service"))) {
-    throw new WorkbenchError("invalid_input", `${root} is not a directory catalog: it has no _config.yaml or _service.yaml.`);
+    throw new WorkbenchError(
+      "invalid_input",
+      `${root} is not a directory catalog: it has no _config.yaml or _service.yaml.`,
+    );
   }
   const { llm, mcp_servers, ...others } = config?.fields ?? {};
   const servers = isJsonObject(mcp_servers) ? mcp_servers : {};
@@ -37,7 +52,10 @@ export async function readDirectoryCatalog(root: string, maxBytes: number, encod
   const categories = folders.flatMap((folder) => categoryOf(reading, folder, services) ?? []);
   if (problems.length > 0) throw invalidCatalog(problems);
   const unused = Object.keys(servers).filter((name) => !reading.usedServers.has(name));
-  const warnings = [...new Set(reading.warnings), ...unused.map((name) => `${name}: left out, because no _service.yaml names this server.`)];
+  const warnings = [
+    ...new Set(reading.warnings),
+    ...unused.map((name) => `${name}: left out, because no _service.yaml names this server.`),
+  ];
   return { format: "directory", catalog: readCatalogJson({ categories, plugins }).catalog, warnings };
 }
 
@@ -69,7 +87,9 @@ function pluginOf(reading: Reading, folder: Folder, pluginId: string): Plugin | 
   const { name, description, mcp_server, enabled, disabled, ...others } = file.fields;
   noteIgnored(reading, file, others);
   const server = serverOf(reading, file, pluginId, mcp_server);
-  const tools = toolFiles(folder).flatMap(([tool, toolFile]) => toolOf(reading, toolFile, pluginId, tool, server) ?? []);
+  const tools = toolFiles(folder).flatMap(
+    ([tool, toolFile]) => toolOf(reading, toolFile, pluginId, tool, server) ?? [],
+  );
   return checked(reading, file, pluginSchema, {
     plugin_id: pluginId,
     name: asText(name) ?? pluginId,
@@ -93,15 +113,28 @@ function serverOf(reading: Reading, file: YamlFile, pluginId: string, given: unk
     }
     reading.usedServers.add(name);
     const warn = (note: string): number => reading.warnings.push(`${name}: ${note}`);
-    return pluginFromServer(pluginId, name, reading.servers[name], { gemini: false, inputs: new Map() }, warn);
+    return pluginFromServer(
+      pluginId,
+      name,
+      reading.servers[name],
+      { gemini: false, inputs: new Map() },
+      warn,
+    );
   } catch (error) {
     reading.warnings.push(`${file.path}: the plugin is only declared, because ${messageOf(error)}.`);
     return undefined;
   }
 }
 
-function toolOf(reading: Reading, file: YamlFile, pluginId: string, name: string, server: Plugin | undefined): PluginTool | undefined {
-  const { description, mcp_tool, parameters, governance, examples, enabled, disabled, ...others } = file.fields;
+function toolOf(
+  reading: Reading,
+  file: YamlFile,
+  pluginId: string,
+  name: string,
+  server: Plugin | undefined,
+): PluginTool | undefined {
+  const { description, mcp_tool, parameters, governance, examples, enabled, disabled, ...others } =
+    file.fields;
   noteIgnored(reading, file, others);
   const upstream_name = String(mcp_tool ?? name).trim();
   const listed = server?.tools.find((tool) => tool.name === upstream_name);
@@ -130,7 +163,12 @@ function switchOf(enabled: unknown, disabled: unknown): unknown {
   return [on, off].find((flag) => typeof flag !== "boolean") ?? false;
 }
 
-function checked<T>(reading: Reading, file: YamlFile, schema: z.ZodType<T>, value: JsonObject): T | undefined {
+function checked<T>(
+  reading: Reading,
+  file: YamlFile,
+  schema: z.ZodType<T>,
+  value: JsonObject,
+): T | undefined {
   const { data, error } = schema.safeParse(tidy(withoutUndefined(value)));
   for (const { path, message } of error?.issues ?? []) {
     reading.problems.push({ path: file.path, message: `${formatPath(path)}: ${message}` });

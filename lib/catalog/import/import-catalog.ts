@@ -4,13 +4,13 @@ import { findCategory, storeCategory } from "../categories.ts";
 import { discoverPlugins } from "../discovery/discover.ts";
 import { effectivePlugin } from "../export.ts";
 import type { CatalogLayer } from "../layer.ts";
-import { discoveryWarnings } from "./warnings.ts";
-import { importRevision } from "./preview.ts";
 import { storePlugin } from "../store-plugin.ts";
 import { storeToolset } from "../toolsets.ts";
 import { type CatalogChange, changeCatalog, requireEditable, requireRevision } from "../write.ts";
 import { type ImportOptions, type PlannedPlugin, planImport, warningsOf } from "./plan.ts";
+import { importRevision } from "./preview.ts";
 import type { ImportSource } from "./source.ts";
+import { discoveryWarnings } from "./warnings.ts";
 
 export interface ImportResult {
   plugins: Plugin[];

@@ -16,7 +16,8 @@ const TOML_LINE = /^[ \t]*(\[[\w."' -]+\][ \t]*(#.*)?$|[\w.-]+[ \t]*=)/m;
 /** The one place where bytes become a value. Undefined for a file with nothing in it. */
 export function parseDocument({ name, content, encoding }: ImportFile): unknown {
   const { text, doubt } = decodeText(typeof content === "string" ? Buffer.from(content) : content, encoding);
-  const refuse = (cause: string): WorkbenchError => new WorkbenchError("invalid_input", `Cannot read ${name}: ${cause}.`);
+  const refuse = (cause: string): WorkbenchError =>
+    new WorkbenchError("invalid_input", `Cannot read ${name}: ${cause}.`);
   let document: unknown;
   try {
     document = parseText(name, text);
@@ -43,7 +44,11 @@ function readToml(text: string): unknown {
   } catch (error) {
     // The rest of the library's message quotes the file.
     const place = error instanceof TomlError ? ` at line ${error.line}, column ${error.column}` : "";
-    throw new Error(`it is not valid TOML${place}: ${messageOf(error).split("\n")[0]?.replace(/^[^:]*: /, "")}`);
+    throw new Error(
+      `it is not valid TOML${place}: ${messageOf(error)
+        .split("\n")[0]
+        ?.replace(/^[^:]*: /, "")}`,
+    );
   }
 }
 
@@ -51,12 +56,17 @@ function parseYaml(text: string): unknown {
   const document = parseYamlDocument(text, { merge: true, prettyErrors: false });
   const [error] = document.errors;
   if (error) {
-    throw new Error(`it is not valid YAML at line ${text.slice(0, error.pos[0]).split("\n").length}: ${error.message}`);
+    throw new Error(
+      `it is not valid YAML at line ${text.slice(0, error.pos[0]).split("\n").length}: ${error.message}`,
+    );
   }
   visit(document, {
     Scalar(role, node, ancestors) {
-      const keys = ancestors.flatMap((pair) => (isPair(pair) && isScalar(pair.key) ? String(pair.key.value) : []));
-      const meansText = /(^| )(version|args|(env|headers) \S+)$/.test(keys.join(" ")) && !keys.includes("input_schema");
+      const keys = ancestors.flatMap((pair) =>
+        isPair(pair) && isScalar(pair.key) ? String(pair.key.value) : [],
+      );
+      const meansText =
+        /(^| )(version|args|(env|headers) \S+)$/.test(keys.join(" ")) && !keys.includes("input_schema");
       if (role !== "key" && typeof node.value === "number" && meansText) node.value = node.source;
     },
   });

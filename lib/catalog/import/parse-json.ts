@@ -39,7 +39,8 @@ export function parseJson(text: string): unknown {
       onObjectEnd: close,
       onArrayEnd: close,
       onObjectProperty(key, _offset, _length, line) {
-        if (top().keys.has(key)) throw new Error(`line ${line + 1} gives ${JSON.stringify(key)} a second time`);
+        if (top().keys.has(key))
+          throw new Error(`line ${line + 1} gives ${JSON.stringify(key)} a second time`);
         top().keys.add(key);
         top().key = key;
       },

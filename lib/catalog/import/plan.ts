@@ -1,6 +1,5 @@
 import type { Problem } from "../../core/errors.ts";
 import type { Plugin } from "../../models/catalog-format.ts";
-import { referenceWarnings } from "./warnings.ts";
 import { type Difference, isEmpty, pluginDifference } from "../difference.ts";
 import type { CatalogLayer } from "../layer.ts";
 import { extractSecrets } from "../secrets.ts";
@@ -9,6 +8,7 @@ import { planSecrets, type SecretsPlan } from "../store-plugin.ts";
 import { invalidCatalog } from "./catalog-json.ts";
 import { mergePlugin } from "./merge.ts";
 import type { ImportSource } from "./source.ts";
+import { referenceWarnings } from "./warnings.ts";
 
 export interface PlannedPlugin {
   plugin: Plugin;

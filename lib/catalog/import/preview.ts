@@ -10,7 +10,10 @@ import type { ImportSource } from "./source.ts";
 
 export interface ImportPreview {
   format: ImportSource["format"];
-  plugins: (Pick<PlannedPlugin, "plugin" | "action" | "difference"> & { secretsSet: string[]; secretsLeftBehind: string[] })[];
+  plugins: (Pick<PlannedPlugin, "plugin" | "action" | "difference"> & {
+    secretsSet: string[];
+    secretsLeftBehind: string[];
+  })[];
   /** The names of those that would be added or changed. */
   categories: string[];
   toolsets: string[];
@@ -20,7 +23,12 @@ export interface ImportPreview {
 }
 
 /** Starts and stores nothing. */
-export async function previewImport(layer: CatalogLayer, actor: Actor, source: ImportSource, options: ImportOptions = {}): Promise<ImportPreview> {
+export async function previewImport(
+  layer: CatalogLayer,
+  actor: Actor,
+  source: ImportSource,
+  options: ImportOptions = {},
+): Promise<ImportPreview> {
   requireRole(actor);
   requireEditable(layer);
   const state = layer.catalogStore.state();
@@ -28,19 +36,27 @@ export async function previewImport(layer: CatalogLayer, actor: Actor, source: I
   const { categories = [], toolsets = [] } = source.catalog;
   return {
     format: source.format,
-    plugins: planned.map(({ secrets, ...plan }) => ({ ...plan, secretsSet: Object.keys(secrets.write), secretsLeftBehind: secrets.leftBehind })),
+    plugins: planned.map(({ secrets, ...plan }) => ({
+      ...plan,
+      secretsSet: Object.keys(secrets.write),
+      secretsLeftBehind: secrets.leftBehind,
+    })),
     categories: categories
       .filter(({ name, description }) => {
         const old = findCategory(state, name);
         return !old || (description && description !== old.description);
       })
       .map(({ name }) => name),
-    toolsets: toolsets.filter((toolset) => !isSame(toolset, state.toolsets.get(toolset.slug)?.definition)).map(({ slug }) => slug),
+    toolsets: toolsets
+      .filter((toolset) => !isSame(toolset, state.toolsets.get(toolset.slug)?.definition))
+      .map(({ slug }) => slug),
     warnings: [...source.warnings, ...planned.flatMap(warningsOf)],
     revision: importRevision(state, source),
   };
 }
 
 export function importRevision({ entries }: CatalogState, { catalog }: ImportSource): string {
-  return revisionOf(catalog.plugins.map(({ plugin_id }: Plugin) => entries.get(plugin_id)?.stamps.definition));
+  return revisionOf(
+    catalog.plugins.map(({ plugin_id }: Plugin) => entries.get(plugin_id)?.stamps.definition),
+  );
 }

@@ -17,7 +17,9 @@ export function readImportFile(file: ImportFile, maxBytes: number): ImportSource
   const document = parseDocument(file);
   if (isJsonObject(document)) {
     // Some clients keep plugins of their own under this key, beside their servers.
-    const isOurs = "format_version" in document || (Array.isArray(document.plugins) && document.plugins.some(isJsonObject));
+    const isOurs =
+      "format_version" in document ||
+      (Array.isArray(document.plugins) && document.plugins.some(isJsonObject));
     const source = isOurs ? undefined : readClientConfig(document);
     if (source) return source;
     if (isOurs || "plugins" in document) return readCatalogJson(document);

@@ -5,22 +5,29 @@ import type { CatalogEntry, ToolStatus } from "../state.ts";
 import type { SecretsPlan } from "../store-plugin.ts";
 
 /** What the admin should know before confirming: which variables leave the host, and which secrets are lacking. */
-export function referenceWarnings(plugin: Plugin, secrets: Pick<SecretsPlan, "missing" | "leftBehind">): string[] {
+export function referenceWarnings(
+  plugin: Plugin,
+  secrets: Pick<SecretsPlan, "missing" | "leftBehind">,
+): string[] {
   const variables = referencesOf(plugin).filter(({ kind }) => kind === "env");
   return [
     ...variables.map(({ name, path }) => {
-      const to = path.endsWith("client_secret") ? "its authorization server" : describeDestination(plugin.plugin_type);
+      const to = path.endsWith("client_secret")
+        ? "its authorization server"
+        : describeDestination(plugin.plugin_type);
       return `the workbench's variable ${name} is sent, in ${path.replace("plugin_type.", "")}, to ${to}`;
     }),
     ...secrets.missing.map((name) => `you must supply the secret ${name}, on the plugin's page.`),
     ...secrets.leftBehind.map(
-      (name) => `its URL or command changes, and the secret ${name} follows only if you confirm that (--keep-secrets) or enter it again.`,
+      (name) =>
+        `its URL or command changes, and the secret ${name} follows only if you confirm that (--keep-secrets) or enter it again.`,
     ),
   ].map((warning) => `${plugin.plugin_id}: ${warning}`);
 }
 
 export function discoveryWarnings({ definition, plugin, discovery, tools }: CatalogEntry): string[] {
-  const named = (...statuses: ToolStatus[]): string => tools.flatMap((tool) => (statuses.includes(tool.status) ? tool.name : [])).join(", ");
+  const named = (...statuses: ToolStatus[]): string =>
+    tools.flatMap((tool) => (statuses.includes(tool.status) ? tool.name : [])).join(", ");
   const [missing, withheld] = [named("missing"), named("new", "changed")];
   const warnings = [
     describeDestination(definition.plugin_type) && plugin.unavailable,
@@ -29,5 +36,7 @@ export function discoveryWarnings({ definition, plugin, discovery, tools }: Cata
     missing && `its server does not offer ${missing}.`,
     withheld && `withheld until an admin reviews them: ${withheld}.`,
   ];
-  return plugin.enabled ? warnings.flatMap((warning) => (warning ? `${plugin.pluginId}: ${warning}` : [])) : [];
+  return plugin.enabled
+    ? warnings.flatMap((warning) => (warning ? `${plugin.pluginId}: ${warning}` : []))
+    : [];
 }

@@ -7,7 +7,12 @@ const RANKED_MATCHES = 30;
 
 /** The router's search, which stands in a layer above. */
 export interface Searching extends CatalogLayer {
-  router: { search(query: string, options: { limit: number; include(tool: ResolvedTool): boolean }): Promise<ResolvedTool[]> };
+  router: {
+    search(
+      query: string,
+      options: { limit: number; include(tool: ResolvedTool): boolean },
+    ): Promise<ResolvedTool[]>;
+  };
 }
 
 /** Admins manage every tool. Others see only what they may use. */
@@ -18,11 +23,20 @@ export function visibleTools(layer: CatalogLayer, caller: Caller): CatalogTool[]
 }
 
 /** Tools whose id, or whose plugin's name or category, holds the text; then the best matches by meaning. */
-export async function searchAmong(layer: Searching, tools: CatalogTool[], query: string | undefined): Promise<CatalogTool[]> {
+export async function searchAmong(
+  layer: Searching,
+  tools: CatalogTool[],
+  query: string | undefined,
+): Promise<CatalogTool[]> {
   const text = query?.trim().toLowerCase();
   if (!text) return tools;
   const byId = new Map(tools.map((tool) => [tool.toolId, tool]));
-  const named = tools.filter(({ toolId, name, plugin }) => [toolId, name, plugin.name, plugin.category].some((field) => field.toLowerCase().includes(text)));
-  const ranked = await layer.router.search(query ?? "", { limit: RANKED_MATCHES, include: (tool) => byId.has(tool.toolId) });
+  const named = tools.filter(({ toolId, name, plugin }) =>
+    [toolId, name, plugin.name, plugin.category].some((field) => field.toLowerCase().includes(text)),
+  );
+  const ranked = await layer.router.search(query ?? "", {
+    limit: RANKED_MATCHES,
+    include: (tool) => byId.has(tool.toolId),
+  });
   return [...new Set([...named, ...ranked.flatMap((tool) => byId.get(tool.toolId) ?? [])])];
 }

@@ -23,7 +23,9 @@ export async function chooseSource(layer: DatabaseLayer): Promise<Source> {
     return { read: readStoredDefinitions, readOnlyName: undefined };
   }
 
-  const { AWB_CATALOG_POLL_SECONDS: seconds } = readEnv(env, { AWB_CATALOG_POLL_SECONDS: envInteger(30, 1, 86_400) });
+  const { AWB_CATALOG_POLL_SECONDS: seconds } = readEnv(env, {
+    AWB_CATALOG_POLL_SECONDS: envInteger(30, 1, 86_400),
+  });
   let latest = list(catalog, name);
   await latest;
   lifecycle.onServe(() => {
@@ -45,9 +47,16 @@ async function list(catalog: PluginCatalog, name: string): Promise<Definitions> 
   try {
     const listed = { plugins: await catalog.listPlugins(), categories: await catalog.listCategories?.() };
     const { plugins, categories = [] } = readCatalogJson(JSON.parse(JSON.stringify(listed))).catalog;
-    return { plugins: plugins.map((definition) => ({ definition, secretsStamp: "", stamp: digestOf(definition) })), categories };
+    return {
+      plugins: plugins.map((definition) => ({ definition, secretsStamp: "", stamp: digestOf(definition) })),
+      categories,
+    };
   } catch (cause) {
     const problems = isWorkbenchError(cause) ? cause.problems.map(describeProblem).join("; ") : "";
-    throw new WorkbenchError("misconfigured", `${name} could not list its plugins: ${problems || messageOf(cause)}`, { cause });
+    throw new WorkbenchError(
+      "misconfigured",
+      `${name} could not list its plugins: ${problems || messageOf(cause)}`,
+      { cause },
+    );
   }
 }

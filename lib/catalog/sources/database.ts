@@ -55,13 +55,18 @@ export class DatabasePluginCatalog extends PluginCatalog {
     });
     const { db } = await this.#connection;
     const known = this.#state;
-    this.#state = await inOneMoment(db, async (tx) => loadState(tx, await readStoredDefinitions(tx, known), true, known));
+    this.#state = await inOneMoment(db, async (tx) =>
+      loadState(tx, await readStoredDefinitions(tx, known), true, known),
+    );
     return this.#state;
   }
 }
 
 async function connect(env: Env): Promise<Connection> {
-  const [{ createCore }, { startDatabase }] = await Promise.all([import("../../core/layer.ts"), import("../../db/start.ts")]);
+  const [{ createCore }, { startDatabase }] = await Promise.all([
+    import("../../core/layer.ts"),
+    import("../../db/start.ts"),
+  ]);
   const core = createCore({ env });
   const close = (): Promise<void> => core.lifecycle.close();
   const { db } = await startDatabase(core).catch(async (error: unknown) => {

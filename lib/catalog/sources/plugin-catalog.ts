@@ -22,6 +22,7 @@ export async function checkForIntervention(
 ): Promise<boolean> {
   const tool = await catalog.getTool(toolIdOf(pluginName, functionName));
   if (!tool) return false;
-  const governance = tool.governance ?? inheritedGovernance((await catalog.getPlugin(pluginName)) ?? {}, {}).governance;
+  const governance =
+    tool.governance ?? inheritedGovernance((await catalog.getPlugin(pluginName)) ?? {}, {}).governance;
   return Boolean(governance.requires_hitl);
 }

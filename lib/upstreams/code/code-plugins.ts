@@ -24,7 +24,9 @@ export function createCodePlugins(layer: VaultLayer): CodePlugins {
     if (!layer.settings.allowStdio) throw new Error("AWB_ALLOW_STDIO=false forbids code plugins.");
     if (type.type_name !== "code" || !type.module) throw new Error("The plugin names no module.");
     const path = new Expander(layer, {}).expand(type.module);
-    const loading = modules.get(path) ?? within(LOAD_SECONDS, `Loading ${path}`, new AbortController(), () => loadTools(path));
+    const loading =
+      modules.get(path) ??
+      within(LOAD_SECONDS, `Loading ${path}`, new AbortController(), () => loadTools(path));
     modules.set(path, loading);
     return loading.catch((error: unknown) => {
       modules.delete(path);
@@ -42,7 +44,10 @@ export function createCodePlugins(layer: VaultLayer): CodePlugins {
       const { callSeconds, resultBytes } = layer.settings.limits;
       const value = await within(callSeconds, "The tool", controller, () => handle(tool, call, context));
       if (Buffer.byteLength(JSON.stringify(value)) <= resultBytes) return { value };
-      return failed(`The result is larger than ${resultBytes} bytes, the limit that AWB_MAX_RESULT_BYTES sets.`, "yes");
+      return failed(
+        `The result is larger than ${resultBytes} bytes, the limit that AWB_MAX_RESULT_BYTES sets.`,
+        "yes",
+      );
     } catch (error) {
       return failed(messageOf(error), "unknown");
     } finally {
@@ -55,7 +60,11 @@ export function createCodePlugins(layer: VaultLayer): CodePlugins {
     discover: (plugin) =>
       load(plugin).then(
         (tools) => ({
-          value: { tools: [...tools.values()].map(({ definition }) => definition), server: { capabilities: { tools: {} } }, warnings: [] },
+          value: {
+            tools: [...tools.values()].map(({ definition }) => definition),
+            server: { capabilities: { tools: {} } },
+            warnings: [],
+          },
         }),
         (error: unknown) => failed(messageOf(error), "no"),
       ),
@@ -77,8 +86,16 @@ function failed(message: string, delivered: UpstreamFailure["delivered"]): { fai
 }
 
 /** Rejects on abort or time-out even when `work` ignores both. */
-function within<T>(seconds: number, what: string, controller: AbortController, work: () => Promise<T>): Promise<T> {
-  const timer = setTimeout(() => controller.abort(new Error(`${what} took longer than ${seconds} s.`)), seconds * 1000);
+function within<T>(
+  seconds: number,
+  what: string,
+  controller: AbortController,
+  work: () => Promise<T>,
+): Promise<T> {
+  const timer = setTimeout(
+    () => controller.abort(new Error(`${what} took longer than ${seconds} s.`)),
+    seconds * 1000,
+  );
   return new Promise<T>((resolve, reject) => {
     controller.signal.addEventListener("abort", () => reject(controller.signal.reason));
     work().then(resolve, reject);
@@ -98,7 +115,8 @@ async function handle(tool: CodeTool, call: UpstreamCall, context: ToolContext):
   try {
     // The JSON Schema was checked already, but it cannot hold refinements, defaults or transforms.
     const input = await tool.input.safeParseAsync(call.arguments);
-    if (!input.success) throw new Error(`Invalid arguments: ${problemsOf(input.error).map(describeProblem).join("; ")}`);
+    if (!input.success)
+      throw new Error(`Invalid arguments: ${problemsOf(input.error).map(describeProblem).join("; ")}`);
     return resultOf(await tool.handler(input.data, context));
   } catch (error) {
     const token = call.credential?.token;
@@ -113,6 +131,9 @@ function resultOf(output: unknown): CallToolResult {
   if (text === undefined) return { content: [] };
   const value = JSON.parse(text);
   if (!isJsonObject(value)) return { content: [{ type: "text", text }] };
-  const isResult = Array.isArray(value.content) && value.content.every((block) => typeof block?.type === "string");
-  return isResult ? (value as CallToolResult) : { content: [{ type: "text", text }], structuredContent: value };
+  const isResult =
+    Array.isArray(value.content) && value.content.every((block) => typeof block?.type === "string");
+  return isResult
+    ? (value as CallToolResult)
+    : { content: [{ type: "text", text }], structuredContent: value };
 }

@@ -29,6 +29,8 @@ export interface CodePlugin<Inputs extends Record<string, z.ZodObject> = Record<
 }
 
 /** A module's default export. The catalog, not the module, says how its tools are governed. */
-export function definePlugin<Inputs extends Record<string, z.ZodObject>>(plugin: CodePlugin<Inputs>): CodePlugin<Inputs> {
+export function definePlugin<Inputs extends Record<string, z.ZodObject>>(
+  plugin: CodePlugin<Inputs>,
+): CodePlugin<Inputs> {
   return plugin;
 }

@@ -29,5 +29,7 @@ function definitionOf(name: string, tool: CodeTool | undefined): Tool {
   const { description = "", input, annotations } = tool;
   const schema = input?._zod ? z.toJSONSchema(input, { io: "input" }) : undefined;
   if (schema?.type !== "object") throw new Error("its input must be a z.object(…) of zod 4.");
-  return JSON.parse(JSON.stringify({ name, description: String(description), inputSchema: schema, annotations }));
+  return JSON.parse(
+    JSON.stringify({ name, description: String(description), inputSchema: schema, annotations }),
+  );
 }
