@@ -10,6 +10,7 @@ export default defineConfig({
     globalSetup: "tests/support/global-setup.ts",
     setupFiles: "tests/support/cleanup-hook.ts",
     maxWorkers: 2,
+    onConsoleLog: (line) => !line.includes("oidc-provider"),
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 15_000, interval: 25 } },

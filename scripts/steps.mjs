@@ -7,6 +7,8 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
+const INSTALL_INPUTS = ["package-lock.json"];
+const INSTALL_STAMP = "node_modules/.installed-from";
 const BUILD_INPUTS = [
   "app",
   "cli",
@@ -36,7 +38,7 @@ export function run(command, args, env = {}, stdio = "inherit") {
 const TO_STDERR = ["ignore", 2, 2];
 
 export function ensureInstalled() {
-  whenChanged(["package-lock.json"], "node_modules/.installed-from", () => {
+  whenChanged(INSTALL_INPUTS, INSTALL_STAMP, () => {
     console.error("Installing dependencies");
     // No package's install script is needed, and Prisma's would download an engine that is never used.
     run(
@@ -46,6 +48,11 @@ export function ensureInstalled() {
       TO_STDERR,
     );
   });
+}
+
+/** For when npm has just installed the dependencies itself. */
+export function markInstalled() {
+  writeFileSync(join(root, INSTALL_STAMP), digestOf(INSTALL_INPUTS));
 }
 
 export function ensureBuilt({ force = false } = {}) {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { envInteger, readEnv } from "../../lib/core/env.ts";
+import { httpOrigin } from "../../lib/core/network.ts";
 import { packagePath } from "../../lib/core/package-root.ts";
 import type { ListenAddress } from "../../lib/core/settings.ts";
 import { boot, greeting } from "../../lib/server/boot.ts";
@@ -52,6 +53,8 @@ async function prepareNext(
   dev: boolean,
 ): Promise<Handler> {
   Object.assign(process.env, { NEXT_TELEMETRY_DISABLED: "1", NODE_ENV: dev ? "development" : "production" });
+  // After an action's redirect Next fetches the page from itself, and must not go through a proxy for it.
+  process.env.__NEXT_PRIVATE_ORIGIN = httpOrigin(["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : host, port);
   const { default: next } = await import("next");
   const app = next({ dev, dir: packagePath(), hostname: host, port, httpServer: server });
   await app.prepare();

@@ -1,9 +1,19 @@
 import type { CatalogLayer } from "../catalog/layer.ts";
-import type { Caller } from "../models/actor.ts";
+import { rediscoverPlugin } from "../catalog/plugins.ts";
+import { type Caller, hasRole } from "../models/actor.ts";
 import type { Target } from "./target.ts";
 
+/** An admin's account is the first that can list the tools. A failure shows on the plugin's page. */
 export async function discoverAfterLinking(
-  _layer: CatalogLayer,
-  _user: Caller,
-  _target: Target,
-): Promise<void> {}
+  layer: CatalogLayer,
+  user: Caller,
+  { plugin }: Target,
+): Promise<void> {
+  if (!hasRole(user, "admin")) return;
+  await rediscoverPlugin(layer, user, { plugin_id: plugin.pluginId }).catch((err: unknown) => {
+    layer.log.info(
+      { err, plugin_id: plugin.pluginId },
+      "Could not discover tools after an account was linked",
+    );
+  });
+}

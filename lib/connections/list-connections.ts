@@ -11,7 +11,7 @@ export type ConnectionState = "linked" | "not_linked" | "expired" | "unused";
 export interface ConnectionSummary {
   key: string;
   state: ConnectionState;
-  pluginNames: string[];
+  plugins: { id: string; name: string }[];
   /** Null for a personal token. */
   authServer: string | null;
   scopes: string[];
@@ -84,7 +84,10 @@ function summarise(
   return {
     key,
     state,
-    pluginNames: [...new Set(needs.map(({ plugin }) => plugin.name))],
+    plugins: [...new Set(needs.map(({ plugin }) => plugin))].map(({ pluginId, name }) => ({
+      id: pluginId,
+      name,
+    })),
     authServer: auth_server,
     scopes,
     linkPath: linkPath(first),
@@ -104,7 +107,7 @@ function summariseUnused({
   return {
     key,
     state: "unused",
-    pluginNames: [pluginId],
+    plugins: [{ id: pluginId, name: pluginId }],
     authServer,
     scopes,
     linkPath: null,

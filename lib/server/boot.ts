@@ -1,4 +1,5 @@
 import { collectDefaultMetrics } from "prom-client";
+import { importOnFirstStart } from "../catalog/first-start.ts";
 import type { CoreOptions } from "../core/layer.ts";
 import { systemSecret } from "../db/system-secrets.ts";
 import { createSetupLink } from "../identity/setup.ts";
@@ -12,10 +13,14 @@ export interface BootOptions extends CoreOptions {
 
 /** Opens the workbench of a serving process, and hands it to the pages and route handlers. */
 export async function boot(options: BootOptions): Promise<Services> {
-  const services = await openServices(options);
+  const services = await openServices({ env: { ...process.env }, ...options });
+  // On a developer's machine these belong to another application, and would steer next-auth.
+  delete process.env.AUTH_URL;
+  delete process.env.NEXTAUTH_URL;
   try {
     // The key that Next builds in ships with the package, so it is no secret.
     process.env.NEXT_SERVER_ACTIONS_ENCRYPTION_KEY = await systemSecret(services, "server actions");
+    await importOnFirstStart(services, options.catalog);
     collectDefaultMetrics({ register: services.metrics });
     await services.lifecycle.serve();
   } catch (error) {

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import pg from "pg";
 import { onCleanup, scratchDir } from "./cleanup.ts";
 
-export const TEMPLATE_DATABASE = "migrated";
+export const TEMPLATE_DATABASE = "awb_test_template";
 
 export function withDatabaseName(serverUrl: string, name: string) {
   const url = new URL(serverUrl);

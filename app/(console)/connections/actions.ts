@@ -1,0 +1,44 @@
+"use server";
+
+import { headers } from "next/headers";
+import { redirect } from "next/navigation";
+import { act, ask } from "@/app/_server/action.ts";
+import { formOptional, formText } from "@/app/_server/input.ts";
+import type { ActionResult } from "@/components/ui/action-result.ts";
+import { setPluginAuth } from "@/lib/catalog/plugins.ts";
+import { beginLink } from "@/lib/connections/link-account.ts";
+import { revokeConnection } from "@/lib/connections/revoke-connection.ts";
+import { savePersonalToken } from "@/lib/connections/save-personal-token.ts";
+import type { TargetInput } from "@/lib/connections/target.ts";
+
+/** Gives the provider's URL. */
+export async function beginLinkAction(form: FormData): Promise<ActionResult<string>> {
+  return ask(async ({ services, user }) =>
+    beginLink(services, user, targetOf(form), (await headers()).get("origin") ?? ""),
+  );
+}
+
+export async function saveTokenAction(form: FormData): Promise<ActionResult> {
+  return act(async ({ services, user }) => {
+    await savePersonalToken(services, user, { ...targetOf(form), token: formText(form, "token") });
+    redirect(`/connections?linked=${encodeURIComponent(formText(form, "plugin_id"))}`);
+  });
+}
+
+export async function acceptProviderAction(form: FormData): Promise<ActionResult> {
+  return act(async ({ services, user }) => {
+    const scopes = formText(form, "auth.scopes").split(/\s+/).filter(Boolean);
+    const auth = { auth_type: "oauth2", auth_server: formText(form, "auth_server"), scopes } as const;
+    await setPluginAuth(services, user, { plugin_id: formText(form, "plugin_id"), auth });
+  });
+}
+
+export async function revokeConnectionAction(
+  id: string,
+): Promise<ActionResult<{ revokedAtProvider: boolean }>> {
+  return act(({ services, user }) => revokeConnection(services, user, { id }));
+}
+
+function targetOf(form: FormData): TargetInput {
+  return { plugin_id: formText(form, "plugin_id"), tool_id: formOptional(form, "tool_id") };
+}

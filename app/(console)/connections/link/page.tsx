@@ -1,0 +1,89 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { attempt } from "@/app/_server/action.ts";
+import { readQuery, type SearchParams } from "@/app/_server/input.ts";
+import { requireUser, type Visit } from "@/app/_server/session.ts";
+import { OAuthForm, ProviderForm, TokenForm } from "@/components/connections/link-forms.tsx";
+import { ButtonLink } from "@/components/ui/button.tsx";
+import { Card, Notice, PageHeader } from "@/components/ui/layout.tsx";
+import { proposeSignIn } from "@/lib/connections/set-up-sign-in.ts";
+import { findTarget, type Target } from "@/lib/connections/target.ts";
+import { hasRole } from "@/lib/models/actor.ts";
+import { acceptProviderAction, beginLinkAction, saveTokenAction } from "../actions.ts";
+
+export const metadata: Metadata = { title: "Link an account" };
+
+export default async function LinkPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
+  const visit = await requireUser();
+  const { services, user } = visit;
+  const query = await readQuery(searchParams);
+  const found = await attempt(async () =>
+    findTarget(services, user, { plugin_id: query.plugin ?? "", tool_id: query.tool }),
+  );
+
+  let content: ReactNode;
+  if (query.user && query.user !== user.userId) {
+    content = (
+      <Notice tone="warning">
+        This link is for another person's agent, and you are signed in as {user.email}. Only that person can
+        link the account.
+      </Notice>
+    );
+  } else {
+    content = found.ok ? (
+      <Step visit={visit} target={found.value} />
+    ) : (
+      <Notice tone="warning">{found.message}</Notice>
+    );
+  }
+  return (
+    <div className="max-w-xl">
+      <PageHeader
+        title={found.ok ? `Link ${found.value.plugin.name}` : "Link an account"}
+        back={{ href: "/connections", label: "Connections" }}
+      />
+      <Card>{content}</Card>
+    </div>
+  );
+}
+
+function Step({ visit, target }: { visit: Visit; target: Target }): ReactNode {
+  const { plugin, auth, toolId } = target;
+  const isAdmin = hasRole(visit.user, "admin");
+  const subject = { pluginId: plugin.pluginId, toolId, email: visit.user.email, isAdmin };
+  if (auth?.auth_type === "oauth2")
+    return (
+      <OAuthForm {...subject} authServer={auth.auth_server} scopes={auth.scopes} action={beginLinkAction} />
+    );
+  if (auth) return <TokenForm {...subject} instructions={auth.instructions} action={saveTokenAction} />;
+  return isAdmin ? (
+    <Proposal visit={visit} pluginId={plugin.pluginId} />
+  ) : (
+    <Notice>This plugin needs no account of yours.</Notice>
+  );
+}
+
+async function Proposal({ visit, pluginId }: { visit: Visit; pluginId: string }): Promise<ReactNode> {
+  const proposal = await attempt(() => proposeSignIn(visit.services, visit.user, { plugin_id: pluginId }));
+  if (proposal.ok) {
+    return (
+      <ProviderForm
+        pluginId={pluginId}
+        authServer={proposal.value.auth_server}
+        scopes={proposal.value.scopes}
+        action={acceptProviderAction}
+      />
+    );
+  }
+  return (
+    <div className="grid justify-items-start gap-3">
+      <Notice tone="warning" className="w-full">
+        {proposal.message}
+      </Notice>
+      <p className="text-muted">
+        You can enter a provider, or ask each user for a token, in the plugin's settings.
+      </p>
+      <ButtonLink href={`/catalog/plugins/${encodeURIComponent(pluginId)}`}>Open the plugin</ButtonLink>
+    </div>
+  );
+}

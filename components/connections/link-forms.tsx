@@ -1,0 +1,105 @@
+"use client";
+
+import type { ReactNode } from "react";
+import type { ActionResult } from "@/components/ui/action-result.ts";
+import { Code } from "@/components/ui/code.tsx";
+import { Field, Form, FormActions, Submit } from "@/components/ui/form.tsx";
+import { Input } from "@/components/ui/inputs.tsx";
+import { Facts } from "@/components/ui/layout.tsx";
+import { Scopes } from "./scopes.tsx";
+
+interface Subject {
+  pluginId: string;
+  toolId: string | undefined;
+  email: string;
+  isAdmin: boolean;
+}
+
+interface Provider {
+  authServer: string;
+  scopes: string[];
+}
+
+interface Action<T = unknown> {
+  action(form: FormData): Promise<ActionResult<T>>;
+}
+
+export function OAuthForm({
+  authServer,
+  scopes,
+  action,
+  ...subject
+}: Subject & Provider & Action<string>): ReactNode {
+  return (
+    <Form action={action} onDone={(url) => window.location.assign(url)}>
+      <Terms {...subject} />
+      <Facts
+        facts={[
+          ["Sign in at", <Code key="server">{authServer}</Code>],
+          ["Access", scopes.length > 0 ? <Scopes scopes={scopes} /> : "The provider's default"],
+        ]}
+      />
+      <FormActions>
+        <Submit>Continue to sign in</Submit>
+      </FormActions>
+    </Form>
+  );
+}
+
+export function TokenForm({
+  instructions,
+  action,
+  ...subject
+}: Subject & Action & { instructions: string | undefined }): ReactNode {
+  return (
+    <Form action={action}>
+      <Terms {...subject} />
+      <Field name="token" label="Personal token" hint={instructions}>
+        <Input type="password" autoComplete="off" required />
+      </Field>
+      <FormActions>
+        <Submit>Save token</Submit>
+      </FormActions>
+    </Form>
+  );
+}
+
+export function ProviderForm({
+  pluginId,
+  authServer,
+  scopes,
+  action,
+}: Provider & Action & { pluginId: string }): ReactNode {
+  return (
+    <Form action={action}>
+      <input type="hidden" name="plugin_id" value={pluginId} />
+      <input type="hidden" name="auth_server" value={authServer} />
+      <p>
+        This server asks its users to sign in at <Code>{authServer}</Code>. If you trust that provider, each
+        user will link an account there, starting with you, so that the server's tools can be discovered.
+      </p>
+      <Field
+        name="auth.scopes"
+        label="Scopes to ask for"
+        hint="Separated by spaces. These are the ones that the server names."
+      >
+        <Input defaultValue={scopes.join(" ")} className="font-mono" />
+      </Field>
+      <FormActions>
+        <Submit>Use this provider</Submit>
+      </FormActions>
+    </Form>
+  );
+}
+
+function Terms({ pluginId, toolId, email, isAdmin }: Subject): ReactNode {
+  return (
+    <p className="wrap-anywhere">
+      <input type="hidden" name="plugin_id" value={pluginId} />
+      <input type="hidden" name="tool_id" value={toolId ?? ""} />
+      Agents that act as <strong className="font-medium">{email}</strong> will use this account. Its token is
+      stored encrypted and is never shown, to them or to anyone.
+      {isAdmin && " As you are an admin, it is also used to list the plugin's tools."}
+    </p>
+  );
+}

@@ -1,0 +1,19 @@
+import type { CatalogLayer } from "../catalog/layer.ts";
+import { WorkbenchError } from "../core/errors.ts";
+import { type Caller, requireRole } from "../models/actor.ts";
+import type { OAuth2Auth } from "../models/auth.ts";
+import { findTarget } from "./target.ts";
+
+/** Asks a remote server that answers 401 where its users sign in. Stores nothing: an admin confirms first. */
+export async function proposeSignIn(
+  layer: CatalogLayer,
+  user: Caller,
+  input: { plugin_id: string },
+): Promise<OAuth2Auth> {
+  requireRole(user, "admin");
+  const { plugin } = findTarget(layer, user, input);
+  const { failure } = await layer.upstreams.discover(plugin);
+  if (!failure) throw new WorkbenchError("conflict", `${plugin.name} answers without anyone signing in.`);
+  if (failure.challenge === undefined) throw new WorkbenchError("unavailable", failure.message);
+  return layer.providers.propose(plugin, failure.challenge);
+}
