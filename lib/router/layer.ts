@@ -2,10 +2,13 @@ import type { CallToolResult, Tool } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../core/json.ts";
 import type { CallRequest, GatewayLayer } from "../gateway/layer.ts";
 import type { ResolvedTool } from "../models/resolved.ts";
+import type { LLMSetup } from "./llm/setup.ts";
+import type { MissedTasks } from "./missed-tasks.ts";
+import type { Match, SearchOptions } from "./search/rank.ts";
 
 export type BuiltInContext = Pick<
   CallRequest,
-  "caller" | "scope" | "signal" | "relay" | "traceId" | "waitSeconds"
+  "caller" | "scope" | "signal" | "relay" | "traceId" | "waitSeconds" | "inexactNumber"
 >;
 
 /** A tool that the workbench itself serves. It validates its own arguments. */
@@ -18,12 +21,18 @@ export interface Router {
   /** `search_tools`, `browse_catalog`, `call_tool` and `execute_task`. */
   tools: readonly BuiltInTool[];
   /** The best matches among the tools that `include` accepts, best first. */
-  search(
-    query: string,
-    options: { limit: number; include(tool: ResolvedTool): boolean },
-  ): Promise<ResolvedTool[]>;
+  search(query: string, options: SearchOptions): Promise<ResolvedTool[]>;
 }
 
-export interface RouterLayer extends GatewayLayer {
+/** What the router keeps for the life of the process. */
+export interface RoutingLayer extends GatewayLayer {
+  routing: {
+    match(query: string, options: SearchOptions): Promise<Match[]>;
+    llm: LLMSetup;
+    missed: MissedTasks;
+  };
+}
+
+export interface RouterLayer extends RoutingLayer {
   router: Router;
 }

@@ -1,6 +1,31 @@
 import type { GatewayLayer } from "../gateway/layer.ts";
-import type { RouterLayer } from "./layer.ts";
+import { sweepHeldTasks } from "./held-tasks.ts";
+import type { RouterLayer, RoutingLayer } from "./layer.ts";
+import { watchLLMSetup } from "./llm/setup.ts";
+import { MissedTasks } from "./missed-tasks.ts";
+import { rank } from "./search/rank.ts";
+import { followCatalog } from "./search/tool-index.ts";
+import { browseCatalog } from "./tools/browse-catalog.ts";
+import { callTool } from "./tools/call-tool.ts";
+import { executeTaskTool } from "./tools/execute-task.ts";
+import { searchTools } from "./tools/search-tools.ts";
 
 export async function startRouter(below: GatewayLayer): Promise<RouterLayer> {
-  return { ...below, router: { tools: [], search: async () => [] } };
+  const index = followCatalog(() => below.catalog.snapshot());
+  const routing: RoutingLayer["routing"] = {
+    match: async (query, options) => rank(await index(), query, options),
+    llm: await watchLLMSetup(below),
+    missed: new MissedTasks(below),
+  };
+  const layer = { ...below, routing };
+  below.jobs.schedule("sweep_router_tasks", "17 * * * *", () =>
+    Promise.all([sweepHeldTasks(layer), routing.missed.sweep()]),
+  );
+  return {
+    ...layer,
+    router: {
+      tools: [searchTools, browseCatalog, callTool, executeTaskTool].map((tool) => tool(layer)),
+      search: async (query, options) => (await routing.match(query, options)).map(({ tool }) => tool),
+    },
+  };
 }

@@ -1,0 +1,26 @@
+export const PROVIDER_NAMES = ["cerebras", "gemini", "openai-compatible"] as const;
+export type Provider = (typeof PROVIDER_NAMES)[number];
+
+export interface ProviderFacts {
+  label: string;
+  model?: string;
+  baseUrl?: string;
+  /** The provider's own name for its key. A provider that has one needs a key. */
+  keyVariable?: string;
+}
+
+export const PROVIDERS: Record<Provider, ProviderFacts> = {
+  cerebras: {
+    label: "Cerebras",
+    model: "gpt-oss-120b",
+    baseUrl: "https://api.cerebras.ai/v1",
+    keyVariable: "CEREBRAS_API_KEY",
+  },
+  gemini: {
+    label: "Gemini",
+    model: "gemini-3.5-flash-lite",
+    baseUrl: "https://generativelanguage.googleapis.com/v1beta",
+    keyVariable: "GEMINI_API_KEY",
+  },
+  "openai-compatible": { label: "OpenAI-compatible server" },
+};

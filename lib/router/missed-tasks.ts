@@ -1,0 +1,85 @@
+import { randomUUID } from "node:crypto";
+import type { DatabaseLayer } from "../db/layer.ts";
+import type { Actor } from "../models/actor.ts";
+
+const KEPT_PER_REASON = 100;
+const KEPT_MS = 14 * 24 * 3600_000;
+const MAX_WAITING = 20;
+/** The longest example that a tool can have. */
+export const MAX_EXAMPLE_LENGTH = 2000;
+
+export type MissReason = "no_match" | "unclear";
+
+/** One wording, however often it was sent. */
+export interface MissedTask {
+  task: string;
+  reason: MissReason;
+  userEmail: string;
+  lastAt: Date;
+  ids: string[];
+}
+
+/** The recent tasks that found no tool, or no clear one. It is a hint for admins, so a burst is dropped. */
+export class MissedTasks {
+  readonly #layer: DatabaseLayer;
+  #writes: Promise<unknown> = Promise.resolve();
+  #waiting = 0;
+
+  constructor(layer: DatabaseLayer) {
+    this.#layer = layer;
+    layer.lifecycle.onClose(() => this.#writes);
+  }
+
+  /** Returns at once. */
+  note(actor: Actor, task: string, reason: MissReason): void {
+    if (this.#waiting >= MAX_WAITING) return;
+    this.#waiting++;
+    this.#writes = this.#writes
+      .then(() => this.#write(actor, task.slice(0, MAX_EXAMPLE_LENGTH).trim(), reason))
+      .catch((err: unknown) => this.#layer.log.warn({ err }, "Could not keep a task that found no tool"))
+      .finally(() => this.#waiting--);
+  }
+
+  /** Newest first. */
+  async list(): Promise<MissedTask[]> {
+    const { db, keyring } = this.#layer;
+    await this.#writes;
+    const tasks = new Map<string, MissedTask>();
+    for (const { id, userEmail, createdAt, ...row } of await db.missedTask.findMany({
+      orderBy: { createdAt: "desc" },
+    })) {
+      const task = keyring.open(row.taskSealed, bindingOf(id));
+      const same = tasks.get(task);
+      if (same) same.ids.push(id);
+      else
+        tasks.set(task, { task, reason: row.reason as MissReason, userEmail, lastAt: createdAt, ids: [id] });
+    }
+    return [...tasks.values()];
+  }
+
+  async forget(task: string): Promise<void> {
+    const ids = (await this.list()).find((missed) => missed.task === task)?.ids ?? [];
+    await this.#layer.db.missedTask.deleteMany({ where: { id: { in: ids } } });
+  }
+
+  async sweep(): Promise<void> {
+    await this.#layer.db.missedTask.deleteMany({
+      where: { createdAt: { lt: new Date(Date.now() - KEPT_MS) } },
+    });
+  }
+
+  async #write({ email }: Actor, task: string, reason: MissReason): Promise<void> {
+    const { db, keyring } = this.#layer;
+    const id = randomUUID();
+    await db.missedTask.create({
+      data: { id, reason, userEmail: email, taskSealed: keyring.seal(task, bindingOf(id)) },
+    });
+    await db.$executeRaw`
+      DELETE FROM missed_tasks WHERE id IN (
+        SELECT id FROM missed_tasks WHERE reason = ${reason} ORDER BY created_at DESC OFFSET ${KEPT_PER_REASON})`;
+  }
+}
+
+function bindingOf(id: string): string[] {
+  return ["missed task", id];
+}

@@ -1,0 +1,85 @@
+import { messageOf } from "../core/errors.ts";
+import type { JsonObject } from "../core/json.ts";
+import type { Routing } from "../gateway/layer.ts";
+import type { BuiltInContext, RoutingLayer } from "./layer.ts";
+import { isLLMError, type LLMClient } from "./llm/client.ts";
+import { HierarchyNavigator } from "./navigators/hierarchy.ts";
+import type { Choice, Journey, Navigator, Step, Strategy } from "./navigators/navigator.ts";
+import { SearchNavigator } from "./navigators/search.ts";
+import { ShortlistNavigator } from "./navigators/shortlist.ts";
+
+export interface TaskRequest {
+  task: string;
+  arguments?: JsonObject | undefined;
+  strategy?: Strategy | Navigator | undefined;
+  /** In place of the configured one. */
+  llm?: LLMClient | undefined;
+}
+
+export interface Navigation extends Pick<Journey, "task" | "steps" | "tokens"> {
+  choice: Choice;
+  /** The one that made the choice. */
+  strategy: string;
+  /** Why that is not the one that was asked for. */
+  notice?: string | undefined;
+}
+
+/** Chooses a tool for a task, and runs nothing. When the LLM fails, search decides. */
+export async function navigate(
+  layer: RoutingLayer,
+  { caller, scope, signal }: BuiltInContext,
+  request: TaskRequest,
+): Promise<Navigation> {
+  const { task } = request;
+  const view = layer.catalog.viewFor(caller, scope);
+  const journey: Journey = {
+    task,
+    arguments: request.arguments,
+    view,
+    signal,
+    search: (limit) => layer.routing.match(task, { limit, include: (tool) => view.mayUse(tool) }),
+    check: (tool, args) => layer.gateway.checkArguments(tool, args),
+    steps: [],
+    tokens: { input: 0, output: 0 },
+  };
+  const trail = { task, steps: journey.steps, tokens: journey.tokens };
+
+  async function fallBack(cause: string, mayRun: boolean): Promise<Navigation> {
+    journey.steps.push({ level: "fallback", options: [], chosen: "search", llmCalls: 0 });
+    const found = await new SearchNavigator().navigate(journey);
+    const choice: Choice =
+      found.status === "ready" && !mayRun ? { status: "unclear", candidates: [found.tool] } : found;
+    return { ...trail, choice, strategy: "search", notice: `${cause} The router fell back to search.` };
+  }
+
+  const navigator = navigatorFor(layer, request);
+  if (!navigator) return fallBack("No LLM is set.", true);
+  try {
+    return { ...trail, choice: await navigator.navigate(journey), strategy: navigator.name };
+  } catch (err) {
+    if (!isLLMError(err)) throw err;
+    if (!signal?.aborted) layer.log.warn({ failure: err.failure, cause: messageOf(err) }, "The LLM failed");
+    // A model that saw the task and refused it, or strayed from the options, is a reason to run nothing.
+    return fallBack(err.message, err.failure !== "blocked" && err.failure !== "unusable");
+  }
+}
+
+/** What the audit record keeps. */
+export function routingOf({ task, strategy, steps, tokens }: Navigation): Routing {
+  const usedLLM = steps.some(({ llmCalls }) => llmCalls > 0);
+  return { task, strategy, path: steps.map(describeStep), tokens: usedLLM ? tokens : undefined };
+}
+
+function describeStep({ level, options, chosen }: Step): string {
+  return `${level}: ${chosen ?? (level === "search" ? `${options.length} found` : "none")}`;
+}
+
+/** Undefined when the strategy needs an LLM and there is none. */
+function navigatorFor({ routing }: RoutingLayer, request: TaskRequest): Navigator | undefined {
+  if (typeof request.strategy === "object") return request.strategy;
+  const llm = request.llm ?? routing.llm.client();
+  const strategy = request.strategy ?? routing.llm.strategy ?? (llm ? "shortlist" : "search");
+  if (strategy === "search") return new SearchNavigator();
+  const Chosen = strategy === "shortlist" ? ShortlistNavigator : HierarchyNavigator;
+  return llm && new Chosen(llm, routing.llm.timeoutMs);
+}

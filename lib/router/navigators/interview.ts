@@ -1,0 +1,88 @@
+import { describeProblem } from "../../core/errors.ts";
+import type { ResolvedTool } from "../../models/resolved.ts";
+import { type LLMClient, LLMError, type LLMMessage } from "../llm/client.ts";
+import { weighCall } from "./arguments.ts";
+import type { Choice, Journey, Step } from "./navigator.ts";
+import { brief, CALL_PROMPT, callOption, choicePrompt, type Option } from "./prompts.ts";
+import { type Reply, readReply } from "./reply.ts";
+
+const GIVEN_VALUE_LENGTH = 200;
+
+/** What a reply comes to. With a complaint, the model gets one more try, after which `value` stands. */
+type Judge<T> = (reply: Reply) => Promise<{ value: T; complaint?: string | undefined }>;
+
+/** The questions that one task puts to a model. They share one time limit. */
+export class Interview {
+  calls = 0;
+  readonly #llm: LLMClient;
+  readonly #journey: Journey;
+  readonly #deadline: number;
+
+  constructor(llm: LLMClient, journey: Journey, timeoutMs: number) {
+    this.#llm = llm;
+    this.#journey = journey;
+    this.#deadline = Date.now() + timeoutMs;
+  }
+
+  /** The id of one option, or null. */
+  choose(level: Step["level"], options: Option[]): Promise<string | null> {
+    return this.#ask(level, choicePrompt(level), options, async ({ choice }) => ({ value: choice }));
+  }
+
+  /** One of the tools, with its arguments. */
+  chooseCall(level: Step["level"], tools: ResolvedTool[]): Promise<Choice> {
+    return this.#ask<Choice>(level, CALL_PROMPT, tools.map(callOption), async (reply) => {
+      const tool = tools.find(({ toolId }) => toolId === reply.choice);
+      if (!tool) return { value: { status: "no_match" } };
+      const { choice, faults } = await weighCall(this.#journey, tool, reply);
+      const listed = faults.map(describeProblem).join("; ");
+      return { value: choice, complaint: listed && `The arguments do not fit the schema: ${listed}.` };
+    });
+  }
+
+  async #ask<T>(level: Step["level"], system: string, options: Option[], judge: Judge<T>): Promise<T> {
+    const step: Step = { level, options: options.map(({ id }) => id), chosen: null, llmCalls: 0 };
+    this.#journey.steps.push(step);
+    const messages: LLMMessage[] = [{ role: "user", content: this.#question(options) }];
+    for (;;) {
+      const isRepair = ++step.llmCalls > 1;
+      const text = await this.#complete(system, messages);
+      const reply = readReply(text, step.options);
+      let complaint: string | undefined;
+      if ("complaint" in reply) {
+        if (isRepair) throw new LLMError("unusable", "The model twice gave a reply that could not be used.");
+        complaint = reply.complaint;
+      } else {
+        step.chosen = reply.choice;
+        const verdict = await judge(reply);
+        if (isRepair || !verdict.complaint) return verdict.value;
+        complaint = verdict.complaint;
+      }
+      messages.push(
+        { role: "assistant", content: text.trim() || "(nothing)" },
+        { role: "user", content: `${complaint} Reply again with the whole JSON object.` },
+      );
+    }
+  }
+
+  /** The task comes last, so that no description has the final word. */
+  #question(options: Option[]): string {
+    const { task, arguments: given } = this.#journey;
+    const shown = Object.entries(given ?? {}).map(([name, value]) => [
+      name,
+      brief(typeof value === "string" ? value : JSON.stringify(value), GIVEN_VALUE_LENGTH),
+    ]);
+    const given_arguments = given && Object.fromEntries(shown);
+    return JSON.stringify({ options, given_arguments, now: new Date().toISOString(), task });
+  }
+
+  async #complete(system: string, messages: LLMMessage[]): Promise<string> {
+    const { signal, tokens } = this.#journey;
+    this.calls++;
+    const timeoutMs = Math.max(1, this.#deadline - Date.now());
+    const reply = await this.#llm.complete({ system, messages: [...messages], signal, timeoutMs });
+    tokens.input += reply.tokens?.input ?? 0;
+    tokens.output += reply.tokens?.output ?? 0;
+    return reply.text;
+  }
+}

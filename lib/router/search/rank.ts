@@ -1,0 +1,144 @@
+import type { ResolvedTool } from "../../models/resolved.ts";
+import type { Document } from "./document.ts";
+import { parseQuery } from "./query.ts";
+import { synonymsOf } from "./related.ts";
+import type { ToolIndex } from "./tool-index.ts";
+import { wholeTerm } from "./words.ts";
+
+/** What a synonym or a like spelling counts for, against the word itself. */
+const STAND_IN_WEIGHT = 0.5;
+/** The most that a tool gains when the query accounts for every word of its name. */
+const NAME_BONUS = 0.3;
+const MIN_RERANKED = 40;
+
+export interface SearchOptions {
+  limit: number;
+  include(tool: ResolvedTool): boolean;
+}
+
+export interface Match {
+  tool: ResolvedTool;
+  /** One point is about one word that no other tool has, whatever the size of the catalog. */
+  score: number;
+  /** The query is the tool's id, its name or one of its examples. Such matches come first. */
+  exact: boolean;
+}
+
+/** BM25F. Tools that are not included have no effect, not even on how rare a word is. */
+export function rank(index: ToolIndex, text: string, { limit, include }: SearchOptions): Match[] {
+  const { text: kept, terms } = parseQuery(text);
+  const tally = new Tally(index, include);
+  for (const [term, weight] of terms) {
+    const standIns = [...synonymsOf(term), ...index.spellings.like(term, tally.rarityOf(term) === 0)];
+    tally.add(
+      term,
+      weight,
+      standIns.filter((other) => !terms.has(other)),
+    );
+  }
+  const exact = new Set(/[\p{L}\p{N}]/u.test(kept) ? tally.holdersOf(wholeTerm(kept)) : []);
+  return [...new Set([...exact, ...tally.best(Math.max(limit, MIN_RERANKED))])]
+    .map((position) => ({
+      tool: index.tools[position] as ResolvedTool,
+      score: tally.scoreOf(position),
+      exact: exact.has(position),
+    }))
+    .sort((a, b) => Number(b.exact) - Number(a.exact) || b.score - a.score)
+    .slice(0, limit);
+}
+
+/** The scores of one search. Tools are known by their position in the index. */
+class Tally {
+  readonly #index: ToolIndex;
+  readonly #included: Uint8Array;
+  readonly #total: number;
+  readonly #scores: Float32Array;
+  /** What the term being added has given each tool so far. */
+  readonly #given: Float32Array;
+  readonly #rarities = new Map<string, number>();
+  /** How fully the query has each term: 1 for its own, less for a stand-in. */
+  readonly #asked = new Map<string, number>();
+
+  constructor(index: ToolIndex, include: SearchOptions["include"]) {
+    const { tools } = index;
+    this.#index = index;
+    this.#included = new Uint8Array(tools.length);
+    this.#scores = new Float32Array(tools.length);
+    this.#given = new Float32Array(tools.length);
+    let total = 0;
+    for (let position = 0; position < tools.length; position++) {
+      if (!include(tools[position] as ResolvedTool)) continue;
+      this.#included[position] = 1;
+      total++;
+    }
+    this.#total = total;
+  }
+
+  /** Inverse document frequency: 1 for a term of a single tool, 0 for one that no tool has. */
+  rarityOf(term: string): number {
+    let rarity = this.#rarities.get(term);
+    if (rarity === undefined) {
+      const [start, end] = this.#rangeOf(term);
+      let holders = 0;
+      for (let at = start; at < end; at++)
+        holders += this.#included[this.#index.holders[at] as number] as number;
+      const idf = (count: number): number => Math.log((this.#total + 1) / (count + 0.5));
+      rarity = holders === 0 ? 0 : idf(holders) / idf(1);
+      this.#rarities.set(term, rarity);
+    }
+    return rarity;
+  }
+
+  holdersOf(term: string): number[] {
+    return [...this.#index.holders.subarray(...this.#rangeOf(term))].filter(
+      (position) => this.#included[position],
+    );
+  }
+
+  /** A tool scores once for the term, by the best of its forms. No stand-in is rarer than the term itself. */
+  add(term: string, weight: number, standIns: string[]): void {
+    const { holders, weights } = this.#index;
+    const ceiling = this.rarityOf(term) || 1;
+    this.#given.fill(0);
+    for (const form of [term, ...standIns]) {
+      const share = form === term ? 1 : STAND_IN_WEIGHT;
+      const worth = weight * share * Math.min(ceiling, this.rarityOf(form));
+      this.#asked.set(form, share);
+      const [start, end] = this.#rangeOf(form);
+      for (let at = start; at < end; at++) {
+        const position = holders[at] as number;
+        const gain = worth * (weights[at] as number) - (this.#given[position] as number);
+        if (gain <= 0 || !this.#included[position]) continue;
+        (this.#given[position] as number) += gain;
+        (this.#scores[position] as number) += gain;
+      }
+    }
+  }
+
+  best(count: number): number[] {
+    const scores = this.#scores;
+    const lowest = scores.toSorted().at(-count) ?? 0;
+    const positions: number[] = [];
+    for (let position = 0; position < scores.length; position++) {
+      const score = scores[position] as number;
+      if (score > 0 && score >= lowest) positions.push(position);
+    }
+    return positions;
+  }
+
+  scoreOf(position: number): number {
+    let whole = 0;
+    let asked = 0;
+    for (const term of (this.#index.documents[position] as Document).nameTerms) {
+      whole += this.rarityOf(term);
+      asked += this.rarityOf(term) * (this.#asked.get(term) ?? 0);
+    }
+    return (this.#scores[position] as number) * (1 + (whole && (NAME_BONUS * asked) / whole));
+  }
+
+  #rangeOf(term: string): [start: number, end: number] {
+    const { termNumbers, starts } = this.#index;
+    const number = termNumbers.get(term);
+    return number === undefined ? [0, 0] : [starts[number] as number, starts[number + 1] as number];
+  }
+}
