@@ -14,9 +14,13 @@ export interface Visit {
   user: Caller;
 }
 
+export async function currentSessionId(): Promise<string | undefined> {
+  return (await auth())?.sessionId;
+}
+
 /** The signed-in user as they stand now, or null. */
 export const currentUser = cache(async (): Promise<Caller | null> => {
-  const sessionId = (await auth())?.sessionId;
+  const sessionId = await currentSessionId();
   return sessionId ? sessionCaller(sharedServices(), sessionId) : null;
 });
 

@@ -1,7 +1,8 @@
 import { text } from "node:stream/consumers";
 import { type Command, Option } from "commander";
+import type { PasswordLink } from "../../lib/identity/users/passwords.ts";
 import { OPERATOR, ROLES, type Role } from "../../lib/models/actor.ts";
-import { say } from "../terminal.ts";
+import { print, say } from "../terminal.ts";
 import { withServices } from "../with-services.ts";
 
 export function addUsersCommand(program: Command): void {
@@ -14,6 +15,18 @@ export function addUsersCommand(program: Command): void {
     .addOption(new Option("--role <role>", "what they may do").choices(ROLES).makeOptionMandatory())
     .option("--password-stdin", "read their password from standard input")
     .action(add);
+
+  users
+    .command("invite")
+    .description("print a one-time link with which a user chooses a password")
+    .argument("<email>")
+    .action(invite);
+
+  users
+    .command("recover")
+    .description("make this address an enabled admin, and print a link to choose its password")
+    .argument("<email>")
+    .action(recover);
 }
 
 async function add(email: string, options: { role: Role; passwordStdin?: boolean }): Promise<void> {
@@ -24,4 +37,26 @@ async function add(email: string, options: { role: Role; passwordStdin?: boolean
   );
   say(`Added ${user.email} as ${user.role}.`);
   if (!password) say(`They cannot sign in until invited: awb users invite ${user.email}`);
+}
+
+async function invite(email: string): Promise<void> {
+  const { getUserByEmail } = await import("../../lib/identity/users/find.ts");
+  const { createPasswordLink } = await import("../../lib/identity/users/passwords.ts");
+  const link = await withServices(async (services) => {
+    const user = await getUserByEmail(services.db, email);
+    return createPasswordLink(services, OPERATOR, { user_id: user.id });
+  });
+  await printLink(link);
+}
+
+async function recover(email: string): Promise<void> {
+  const { recoverAdmin } = await import("../../lib/identity/users/recover.ts");
+  await printLink(await withServices((services) => recoverAdmin(services, OPERATOR, { email })));
+}
+
+async function printLink({ url, days }: PasswordLink): Promise<void> {
+  await print(url);
+  say(`This link works once, within ${days * 24} hours.`);
+  if (!process.env.AWB_PUBLIC_URL)
+    say("If the workbench listens on another port, put that port in the link.");
 }

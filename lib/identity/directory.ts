@@ -13,8 +13,9 @@ import {
 import { trackLastUse } from "./last-use.ts";
 import type { CallerRef, Directory } from "./layer.ts";
 import { asLabel, clearanceSchema, type KeyKind, OWN_ISSUER } from "./model.ts";
+import { checkAccessToken, looksLikeAccessToken } from "./oauth/access-tokens.ts";
 import { challengeFor } from "./oauth/resource.ts";
-import { type LiveKey, lowerClearance, pair, type Roster } from "./roster.ts";
+import { type ClientCaller, lowerClearance, pair, type Roster } from "./roster.ts";
 import { admitExternalUser } from "./users/admit.ts";
 
 /** Marks the id of a client that an authorizer named, and that the roster therefore does not list. */
@@ -59,7 +60,9 @@ export class RosterDirectory implements Directory {
   }
 
   async authenticateApi(authHeader: string | undefined): Promise<Caller> {
-    return this.#checkKey(bearerToken(authHeader), "api");
+    const caller = this.#checkKey(bearerToken(authHeader), "api");
+    this.#noteUse(caller.client);
+    return caller;
   }
 
   callerFor(userId: string, via: Door): Caller | null {
@@ -91,7 +94,7 @@ export class RosterDirectory implements Directory {
     try {
       answer = await this.#authorizer.authorizeRequest(authHeader, {
         url,
-        verifyWorkbenchToken: (token) => this.#verifyOwnToken(token),
+        verifyWorkbenchToken: (token) => this.#verifyOwnToken(token, url),
         fetchFor: (typed) => this.#layer.outbound.fetchFor(typed),
       });
     } catch (err) {
@@ -107,18 +110,20 @@ export class RosterDirectory implements Directory {
     throw new WorkbenchError("unauthenticated", "The credentials were refused.");
   }
 
-  async #verifyOwnToken(token: string): Promise<Principal> {
-    const { userId, client } = this.#checkKey(token, "agent");
+  async #verifyOwnToken(token: string, url: string): Promise<Principal> {
+    const { userId, client } = looksLikeAccessToken(token)
+      ? await checkAccessToken(this.#layer, this.#roster.current, token, url)
+      : this.#checkKey(token, "agent");
+    this.#noteUse(client);
     return { userId, issuer: OWN_ISSUER, client };
   }
 
-  #checkKey(token: string, kind: KeyKind): LiveKey["caller"] {
+  #checkKey(token: string, kind: KeyKind): ClientCaller {
     const key = this.#roster.current.keysByHash.get(sha256(token));
     if (!key)
       throw new WorkbenchError("unauthenticated", "This key is unknown or revoked, or its user is disabled.");
     if (key.expiresAt <= Date.now()) throw new WorkbenchError("unauthenticated", "This key has expired.");
     if (key.kind !== kind) throw new WorkbenchError("unauthenticated", WRONG_DOOR[key.kind]);
-    this.#noteUse(key.caller.client);
     return key.caller;
   }
 

@@ -1,6 +1,7 @@
 import type { AuditLayer } from "../audit/layer.ts";
 import type { Caller, Door } from "../models/actor.ts";
 import type { RequestAuthorizer } from "./authorizers/request-authorizer.ts";
+import type { OAuthServer } from "./oauth/server.ts";
 import type { SignInSettings } from "./settings.ts";
 
 /** Names a caller durably, so that their access can be looked up again later. Plain JSON. */
@@ -27,5 +28,6 @@ export interface Directory {
 export interface IdentityLayer extends AuditLayer {
   authorizer: RequestAuthorizer;
   directory: Directory;
+  oauth: OAuthServer;
   signIn: SignInSettings & { cookieSecret: string };
 }

@@ -1,14 +1,28 @@
+import { LRUCache } from "lru-cache";
 import type { Db } from "../db/client.ts";
 import type { Key, User } from "../db/generated/client.ts";
 import { type Caller, type Client, isCleared, type Role } from "../models/actor.ts";
 import type { Sensitivity } from "../models/catalog-format.ts";
 import type { KeyKind } from "./model.ts";
 
+const REMEMBERED_TOKENS = 5000;
+
+export type ClientCaller = Caller & { client: Client };
+
+export interface AccessToken {
+  /** `pair(userId, clientId)`. */
+  holder: string;
+  /** It works at this MCP path and below. */
+  path: string;
+  scopes: string[];
+  expiresAt: number;
+}
+
 export interface LiveKey {
   kind: KeyKind;
   /** Infinity for a key that never expires. */
   expiresAt: number;
-  caller: Caller & { client: Client };
+  caller: ClientCaller;
 }
 
 /** Everyone and everything that may be let in, held in memory. */
@@ -20,7 +34,9 @@ export interface Roster {
   keysByHash: Map<string, LiveKey>;
   keysById: Map<string, LiveKey>;
   /** Allowed OAuth clients, by their own id and by `pair(userId, clientId)`. */
-  clients: Map<string, Caller & { client: Client }>;
+  clients: Map<string, ClientCaller>;
+  /** The access tokens met so far. Each roster starts without any, so a revocation is never outlived. */
+  accessTokens: LRUCache<string, AccessToken>;
 }
 
 export function pair(first: string, second: string): string {
@@ -47,6 +63,7 @@ export async function loadRoster(db: Db): Promise<Roster> {
     keysByHash: new Map(),
     keysById: new Map(),
     clients: new Map(),
+    accessTokens: new LRUCache({ max: REMEMBERED_TOKENS }),
   };
   for (const key of keys) {
     const owner = roster.users.get(key.userId);

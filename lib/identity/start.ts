@@ -6,6 +6,7 @@ import { createAuthorizer, type RequestAuthorizer } from "./authorizers/index.ts
 import { RosterDirectory } from "./directory.ts";
 import type { IdentityLayer } from "./layer.ts";
 import { DAY_MS, IDENTITY_TOPIC } from "./model.ts";
+import { OAuthServer } from "./oauth/server.ts";
 import { loadRoster, type Roster } from "./roster.ts";
 import { readSignInSettings } from "./settings.ts";
 import { sweepExpired } from "./sweep.ts";
@@ -19,7 +20,13 @@ export async function startIdentity(below: AuditLayer): Promise<IdentityLayer> {
     announceExpiries(below, roster);
   });
   below.jobs.schedule("identity_sweep", "*/10 * * * *", () => sweepExpired(below.db));
-  return { ...below, authorizer, signIn, directory: new RosterDirectory(below, roster, authorizer) };
+  return {
+    ...below,
+    authorizer,
+    signIn,
+    oauth: new OAuthServer(below, authorizer),
+    directory: new RosterDirectory(below, roster, authorizer),
+  };
 }
 
 function refuseOpenDoor({ settings }: AuditLayer, authorizer: RequestAuthorizer): void {

@@ -8,8 +8,6 @@ import { clearanceSchema, DAY_MS, IDENTITY_TOPIC, KEY_KINDS, lineSchema, nameSch
 import { randomToken } from "../secrets.ts";
 import { about, getUser } from "../users/find.ts";
 
-export const KEY_PREFIX = "awb_";
-
 const DAYS = "Use a whole number of days from 1 to 3650.";
 
 const schema = z.object({
@@ -43,7 +41,7 @@ export async function createKey(
       { path: "toolset", message: `There is no toolset with the slug ${fields.toolset}.` },
     ]);
   }
-  const key = `${KEY_PREFIX}${fields.kind}_${randomToken()}`;
+  const key = `awb_${fields.kind}_${randomToken()}`;
   const expiresAt = expires_in_days ? new Date(Date.now() + expires_in_days * DAY_MS) : null;
 
   return layer.change(actor, async ({ tx, record, notify }) => {

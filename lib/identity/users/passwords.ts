@@ -58,26 +58,32 @@ export async function choosePassword(layer: AuditLayer, input: z.input<typeof by
   const passwordHash = await hashPassword(password);
   await layer.change(asActor(user), async (change) => {
     if ((await change.tx.oneTimeLink.deleteMany({ where: liveLink(token) })).count === 0) throw spent;
-    await replacePassword(change, user, passwordHash, true);
+    await replacePassword(change, user, passwordHash, { byLink: true });
   });
   await forgetAttempts(layer, user.email);
   return user;
 }
 
-const changeSchema = z.object({ current_password: z.string(), password: passwordSchema });
+const changeSchema = z.object({
+  current_password: z.string(),
+  password: passwordSchema,
+  keep_session: z.string().optional(),
+});
 
 export async function changePassword(
   layer: IdentityLayer,
   actor: Caller,
   input: z.input<typeof changeSchema>,
 ): Promise<void> {
-  const { current_password, password } = parseInput(changeSchema, input);
+  const { current_password, password, keep_session } = parseInput(changeSchema, input);
   const user = await getUser(layer.db, actor.userId);
   if (!user.passwordHash || !(await checkPassword(layer, user.email, current_password))) {
     throw invalidInput([{ path: "current_password", message: "That is not your current password." }]);
   }
   const passwordHash = await hashPassword(password);
-  await layer.change(actor, (change) => replacePassword(change, user, passwordHash, false));
+  await layer.change(actor, (change) =>
+    replacePassword(change, user, passwordHash, { byLink: false, keepSession: keep_session }),
+  );
 }
 
 /** Whoever knew the old password is signed out. */
@@ -85,11 +91,11 @@ async function replacePassword(
   change: Change,
   user: User,
   passwordHash: string,
-  byLink: boolean,
+  { byLink, keepSession = "" }: { byLink: boolean; keepSession?: string | undefined },
 ): Promise<void> {
   await change.tx.user.update({
     where: { id: user.id },
-    data: { passwordHash, sessions: { deleteMany: {} }, links: { deleteMany: {} } },
+    data: { passwordHash, sessions: { deleteMany: { id: { not: keepSession } } }, links: { deleteMany: {} } },
   });
   change.record(passwordChanged({ ...about(user), by_link: byLink }));
   change.notify(IDENTITY_TOPIC);

@@ -1,0 +1,33 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { currentOrigin } from "@/app/_server/auth.ts";
+import { requireUser } from "@/app/_server/session.ts";
+import { ConnectAgent } from "@/components/identity/connect-agent.tsx";
+import { Notice, PageHeader } from "@/components/ui/layout.tsx";
+import { toolsetChoices } from "../keys/key-input.ts";
+
+export const metadata: Metadata = { title: "Connect an agent" };
+
+export default async function ConnectPage(): Promise<ReactNode> {
+  const visit = await requireUser();
+  const { acceptsWorkbenchTokens = false, admitsEveryone, authorizationServer } = visit.services.authorizer;
+  return (
+    <>
+      <PageHeader
+        title="Connect an agent"
+        description="It acts in your name, with your access, and each of its calls is recorded."
+      />
+      {!acceptsWorkbenchTokens && !admitsEveryone && (
+        <Notice className="mb-4 max-w-3xl">
+          Agents need a token from {authorizationServer ?? "your organisation"} here. The workbench's own
+          agent keys are not accepted.
+        </Notice>
+      )}
+      <ConnectAgent
+        origin={await currentOrigin()}
+        toolsets={toolsetChoices(visit)}
+        keysWork={acceptsWorkbenchTokens}
+      />
+    </>
+  );
+}

@@ -1,0 +1,97 @@
+import { Cable, KeyRound } from "lucide-react";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { readQuery, type SearchParams } from "@/app/_server/input.ts";
+import { requireUser } from "@/app/_server/session.ts";
+import { ClientTable } from "@/components/identity/client-table.tsx";
+import { KeyTable } from "@/components/identity/key-table.tsx";
+import { ListPager } from "@/components/identity/list-pager.tsx";
+import { NewKeyDialog } from "@/components/identity/new-key-dialog.tsx";
+import { ButtonLink } from "@/components/ui/button.tsx";
+import { FilterBar } from "@/components/ui/filter-bar.tsx";
+import { Input } from "@/components/ui/inputs.tsx";
+import { Card, EmptyState, PageHeader } from "@/components/ui/layout.tsx";
+import { Tabs } from "@/components/ui/navigation.tsx";
+import { listAllowedClients, listKeys } from "@/lib/identity/keys/list.ts";
+import { hasRole } from "@/lib/models/actor.ts";
+import { toolsetChoices } from "./key-input.ts";
+
+export const metadata: Metadata = { title: "Keys" };
+
+export default async function KeysPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
+  const visit = await requireUser();
+  const { services, user } = visit;
+  const query = await readQuery(searchParams);
+  const isAdmin = hasRole(user, "admin");
+  const everyone = isAdmin && query.of === "everyone";
+  const [keys, clients] = await Promise.all([
+    listKeys(services, user, { userId: everyone ? undefined : user.userId, text: query.q, page: query.page }),
+    listAllowedClients(services, user, user.userId),
+  ]);
+
+  return (
+    <>
+      <PageHeader
+        title="Keys"
+        description="What can act in a user's name. Revoking takes effect at once."
+        actions={
+          <NewKeyDialog owner={{ id: user.userId, email: user.email }} toolsets={toolsetChoices(visit)} />
+        }
+      />
+      {isAdmin && (
+        <Tabs
+          label="Whose keys"
+          tabs={[
+            { href: "/keys", label: "Yours", current: !everyone },
+            { href: "/keys?of=everyone", label: "Everyone's", current: everyone },
+          ]}
+        />
+      )}
+      {everyone && (
+        <FilterBar>
+          <input type="hidden" name="of" value="everyone" />
+          <Input
+            type="search"
+            name="q"
+            aria-label="Find a key"
+            placeholder="Name, user or last 4 characters"
+            defaultValue={query.q}
+          />
+        </FilterBar>
+      )}
+      <Card flush>
+        {keys.items.length > 0 ? (
+          <KeyTable keys={keys.items} withOwners={everyone} />
+        ) : (
+          <EmptyState
+            icon={KeyRound}
+            title={query.q ? "No key matches" : "No keys yet"}
+            description={
+              query.q ? "Try other words." : "An agent needs a key, or your permission through the browser."
+            }
+            actions={!query.q && <ButtonLink href="/connect">Connect an agent</ButtonLink>}
+          />
+        )}
+        <ListPager page={keys} path="/keys" query={query} />
+      </Card>
+      {!everyone && (
+        <Card
+          flush
+          title="Allowed agents"
+          description="These signed in through your browser."
+          className="mt-4"
+        >
+          {clients.length > 0 ? (
+            <ClientTable clients={clients} />
+          ) : (
+            <EmptyState
+              icon={Cable}
+              title="You have allowed no agent"
+              description={`Give an MCP client the address ${services.settings.publicUrl}/mcp, and it will ask you.`}
+            />
+          )}
+        </Card>
+      )}
+    </>
+  );
+}

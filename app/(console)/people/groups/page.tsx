@@ -1,0 +1,126 @@
+import { Plus, Users } from "lucide-react";
+import type { Metadata } from "next";
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { requireUser } from "@/app/_server/session.ts";
+import { PeopleHeader } from "@/components/identity/people-header.tsx";
+import { ConfirmButton } from "@/components/ui/action-button.tsx";
+import { Button } from "@/components/ui/button.tsx";
+import { CancelButton, Dialog } from "@/components/ui/dialog.tsx";
+import { Field, Form, FormActions, Submit } from "@/components/ui/form.tsx";
+import { countOf, hrefWith } from "@/components/ui/format.ts";
+import { Input } from "@/components/ui/inputs.tsx";
+import { Card, EmptyState } from "@/components/ui/layout.tsx";
+import { Table, Td, Th, Tr } from "@/components/ui/table.tsx";
+import type { CatalogSnapshot } from "@/lib/catalog/layer.ts";
+import { type GroupSummary, listGroups } from "@/lib/identity/groups/list.ts";
+import { createGroupAction, deleteGroupAction } from "../actions.ts";
+
+export const metadata: Metadata = { title: "Groups" };
+
+export default async function GroupsPage(): Promise<ReactNode> {
+  const { services, user } = await requireUser("admin");
+  const groups = await listGroups(services, user);
+  const catalog = services.catalog.snapshot();
+  const head = (
+    <>
+      <Th>Group</Th>
+      <Th>Members</Th>
+      <Th className="max-sm:hidden">Gives access to</Th>
+      <Th>
+        <span className="sr-only">Delete</span>
+      </Th>
+    </>
+  );
+
+  return (
+    <>
+      <PeopleHeader path="/people/groups" actions={<NewGroup />} />
+      <Card flush>
+        {groups.length > 0 ? (
+          <Table label="Groups" head={head}>
+            {groups.map((group) => (
+              <GroupRow key={group.name} group={group} opens={openedBy(group.name, catalog)} />
+            ))}
+          </Table>
+        ) : (
+          <EmptyState
+            icon={Users}
+            title="No groups"
+            description="Make one to limit a plugin or a toolset to some people, or to say who reviews a tool."
+          />
+        )}
+      </Card>
+    </>
+  );
+}
+
+function openedBy(name: string, { plugins, toolsets }: CatalogSnapshot): string {
+  const counted = Object.entries({ plugin: [...plugins.values()], toolset: [...toolsets.values()] }).map(
+    ([noun, things]) => ({ noun, count: things.filter(({ groups }) => groups?.includes(name)).length }),
+  );
+  return counted.flatMap(({ noun, count }) => (count > 0 ? countOf(count, noun) : [])).join(" and ");
+}
+
+function GroupRow({ group, opens }: { group: GroupSummary; opens: string }): ReactNode {
+  const members = countOf(group.members, "member");
+  return (
+    <Tr>
+      <Td className="wrap-anywhere min-w-32">
+        <div className="font-medium">{group.name}</div>
+        <div className="text-muted text-xs">{group.description}</div>
+      </Td>
+      <Td className="whitespace-nowrap">
+        <Link
+          href={hrefWith("/people", { group: group.name })}
+          prefetch={false}
+          className="text-accent hover:underline"
+        >
+          {members}
+        </Link>
+      </Td>
+      <Td className="max-sm:hidden">{opens || <span className="text-muted">Nothing of its own</span>}</Td>
+      <Td className="text-right">
+        <ConfirmButton
+          size="small"
+          aria-label={`Delete ${group.name}`}
+          action={deleteGroupAction.bind(null, group.name)}
+          question={`Delete ${group.name}?`}
+          consequence={`It has ${members}, who lose what it gave them${opens && `: ${opens}`}. Whatever is limited to this group, reviews included, stays limited to it.`}
+          confirmLabel="Delete group"
+          success="Group deleted"
+        >
+          Delete
+        </ConfirmButton>
+      </Td>
+    </Tr>
+  );
+}
+
+function NewGroup(): ReactNode {
+  return (
+    <Dialog
+      title="New group"
+      description="Add members on each user's page."
+      trigger={
+        <Button variant="primary">
+          <Plus aria-hidden />
+          New group
+        </Button>
+      }
+    >
+      <Form action={createGroupAction} success="Group created">
+        <Field name="name" label="Name" hint="Plugins and rules refer to it, so it cannot be changed later.">
+          <Input required autoComplete="off" placeholder="finance" />
+        </Field>
+        <Field name="description" label="Description">
+          <Input autoComplete="off" />
+        </Field>
+        <FormActions>
+          <CancelButton />
+          <Submit>Create group</Submit>
+        </FormActions>
+      </Form>
+    </Dialog>
+  );
+}

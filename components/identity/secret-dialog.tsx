@@ -1,0 +1,63 @@
+"use client";
+
+import { type ReactElement, type ReactNode, useState } from "react";
+import type { ActionResult } from "@/components/ui/action-result.ts";
+import { Button } from "@/components/ui/button.tsx";
+import { CodeBlock } from "@/components/ui/code.tsx";
+import { CancelButton, Dialog, useCloseDialog } from "@/components/ui/dialog.tsx";
+import { Form, FormActions, Submit } from "@/components/ui/form.tsx";
+import { Notice } from "@/components/ui/layout.tsx";
+
+/** A key or a link, which is shown once. */
+export interface ShownOnce {
+  label: string;
+  text: string;
+  advice: string;
+}
+
+interface SecretFormProps {
+  action(form: FormData): Promise<ActionResult<ShownOnce>>;
+  submitLabel: string;
+  children?: ReactNode;
+}
+
+/** A form in a dialog, which then gives way to the secret that it made. */
+export function SecretDialog({
+  title,
+  description,
+  trigger,
+  ...form
+}: SecretFormProps & { title: string; description?: string; trigger: ReactElement }): ReactNode {
+  return (
+    <Dialog title={title} description={description} trigger={trigger}>
+      <SecretForm {...form} />
+    </Dialog>
+  );
+}
+
+function SecretForm({ action, submitLabel, children }: SecretFormProps): ReactNode {
+  const [secret, setSecret] = useState<ShownOnce>();
+  const close = useCloseDialog();
+  if (!secret) {
+    return (
+      <Form action={action} onDone={setSecret}>
+        {children}
+        <FormActions>
+          <CancelButton />
+          <Submit>{submitLabel}</Submit>
+        </FormActions>
+      </Form>
+    );
+  }
+  return (
+    <div className="grid grid-cols-1 gap-4">
+      <Notice tone="warning">{secret.advice}</Notice>
+      <CodeBlock label={secret.label} text={secret.text} />
+      <FormActions>
+        <Button variant="primary" onClick={close} autoFocus>
+          Done
+        </Button>
+      </FormActions>
+    </div>
+  );
+}

@@ -1,0 +1,16 @@
+import type { ReactNode } from "react";
+import { Code } from "@/components/ui/code.tsx";
+import { Time } from "@/components/ui/time.tsx";
+import type { UserSummary } from "@/lib/identity/users/list.ts";
+import { MomentOrNever } from "./moment.tsx";
+
+/** Where a user came from and when they were last here, as rows for `Facts`. */
+export function historyOf(user: UserSummary): [label: string, value: ReactNode][] {
+  const external = user.kind === "external";
+  return [
+    ["Issuer", external && <Code>{user.issuer}</Code>],
+    ["Subject", external && <Code>{user.subject}</Code>],
+    ["Added", <Time key="added" value={user.createdAt} />],
+    ["Last sign-in", user.kind !== "service" && <MomentOrNever value={user.signedInAt} />],
+  ];
+}

@@ -1,0 +1,51 @@
+import type { Adapter, AdapterFactory } from "oidc-provider";
+import type { AuditLayer } from "../../audit/layer.ts";
+import { IDENTITY_TOPIC } from "../model.ts";
+import { endGrant } from "./allowed-clients.ts";
+import { readRecord, recordKey, writeRecord } from "./records.ts";
+
+const nothing = async (): Promise<undefined> => undefined;
+
+/** The console's session says who is signed in, so the provider's own is never kept. */
+const FORGETFUL: Adapter = {
+  upsert: nothing,
+  find: nothing,
+  findByUid: nothing,
+  findByUserCode: nothing,
+  consume: nothing,
+  destroy: nothing,
+  revokeByGrantId: nothing,
+};
+
+/** Keeps oidc-provider's records in PostgreSQL. */
+export function adapterFactory(layer: AuditLayer, alreadyUsed: () => Error): AdapterFactory {
+  const { db, events } = layer;
+  return (model) => {
+    if (model === "Session") return FORGETFUL;
+    return {
+      ...FORGETFUL,
+      upsert: (id, payload, expiresIn) => writeRecord(layer, recordKey(model, id), payload, expiresIn),
+      find: (id) => readRecord(layer, model, id),
+
+      // Conditional, so that of two replicas given the same code only one issues tokens.
+      async consume(id) {
+        const where = { ...recordKey(model, id), consumedAt: null };
+        const { count } = await db.oAuthRecord.updateMany({ where, data: { consumedAt: new Date() } });
+        if (count === 0) throw alreadyUsed();
+      },
+
+      async destroy(id) {
+        if (model === "Grant") await endGrant(layer, id);
+        else await db.oAuthRecord.deleteMany({ where: recordKey(model, id) });
+      },
+
+      async revokeByGrantId(grantId) {
+        await db.oAuthRecord.deleteMany({ where: { model, grantId } });
+        if (model !== "AccessToken") return;
+        // Every replica remembers the access tokens that it has checked.
+        await events.publishToOthers(db, IDENTITY_TOPIC, "");
+        await events.deliver(IDENTITY_TOPIC, "");
+      },
+    };
+  };
+}

@@ -1,0 +1,25 @@
+import type { AuditLayer } from "../../audit/layer.ts";
+import { parseInput } from "../../core/errors.ts";
+import { type Actor, requireRole } from "../../models/actor.ts";
+import { emailSchema, OWN_ISSUER } from "../model.ts";
+import { addUser } from "./add.ts";
+import { enableUser } from "./disable.ts";
+import { findBySubject } from "./find.ts";
+import { createPasswordLink, type PasswordLink } from "./passwords.ts";
+import { updateUser } from "./update.ts";
+
+/** The way back in: whatever became of this address, it is an enabled admin with a link to a new password. */
+export async function recoverAdmin(
+  layer: AuditLayer,
+  actor: Actor,
+  input: { email: string },
+): Promise<PasswordLink> {
+  requireRole(actor, "admin");
+  const email = parseInput(emailSchema, input.email);
+  const { id: user_id } =
+    (await findBySubject(layer.db, OWN_ISSUER, email)) ??
+    (await addUser(layer, actor, { email, role: "admin" }));
+  await enableUser(layer, actor, { user_id });
+  await updateUser(layer, actor, { user_id, role: "admin" });
+  return createPasswordLink(layer, actor, { user_id });
+}
