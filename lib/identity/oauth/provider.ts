@@ -17,7 +17,6 @@ export const ROUTES = {
   jwks: "/oauth/jwks",
 };
 
-const GRANT_TYPES = ["authorization_code", "refresh_token"];
 const DOCUMENT_BYTES = 32 * 1024;
 const HOUR = 3600;
 const DAY = 24 * HOUR;
@@ -51,7 +50,7 @@ export async function createProvider(layer: AuditLayer, issuer: string): Promise
       const enabled = await layer.db.user.count({ where: { id, disabledAt: null } });
       return enabled ? { accountId: id, claims: () => ({ sub: id }) } : undefined;
     },
-    issueRefreshToken: (_ctx, client) => client.grantTypeAllowed("refresh_token"),
+    issueRefreshToken: () => true,
     rotateRefreshToken: true,
     expiresWithSession: () => false,
     ttl: {
@@ -105,11 +104,10 @@ function features({ settings }: AuditLayer, { errors }: Library, issuer: string)
 
 /** Clients describe themselves once for every server, so what does not apply here is dropped, not refused. */
 function fit(client: ClientMetadata): undefined {
-  const asked = Array.isArray(client.grant_types) ? client.grant_types : GRANT_TYPES;
   Object.assign(client, {
     // The rules for native apps are the ones wanted: https, an app's own scheme, or loopback on any port.
     application_type: "native",
-    grant_types: GRANT_TYPES.filter((type) => asked.includes(type)),
+    grant_types: ["authorization_code", "refresh_token"],
     scope: undefined,
     sector_identifier_uri: undefined,
   });
