@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Approval, approversOf, subjectOf, type Terms } from "../../approvals/approval.ts";
+import { type Approval, approversOf, subjectOf } from "../../approvals/approval.ts";
 import { type Content, readContent, sealContent } from "../../approvals/content.ts";
 import { findDecidable, lockPending, requireDecider, reviewBy, typedText } from "../../approvals/decide.ts";
 import { whyNotDecider } from "../../approvals/deciders.ts";
@@ -7,13 +7,13 @@ import { approvalApproved, approvalEdited } from "../../approvals/events.ts";
 import { move } from "../../approvals/moves.ts";
 import { queueNotifications } from "../../approvals/notifications/queue.ts";
 import type { Change } from "../../audit/change.ts";
-import { describeProblem, invalidInput, parseInput, WorkbenchError } from "../../core/errors.ts";
-import { canonicalJson, isJsonObject, type JsonObject } from "../../core/json.ts";
+import { invalidInput, parseInput, WorkbenchError } from "../../core/errors.ts";
+import { isJsonObject, type JsonObject } from "../../core/json.ts";
 import { createGrant, MAX_GRANT_MINUTES } from "../../governance/grants.ts";
 import { isLiftable, stricterOf } from "../../governance/verdict.ts";
 import type { Caller } from "../../models/actor.ts";
 import type { PipelineLayer } from "../layer.ts";
-import { problemsWith, weighArguments } from "../steps/validate-arguments.ts";
+import { checkEdit, editOf } from "./edit.ts";
 import { type Recheck, recheck } from "./recheck.ts";
 import { RUN_JOB } from "./start-run.ts";
 
@@ -87,28 +87,6 @@ export async function approve(
 
 export function mayGrant(checked: Recheck): boolean {
   return checked.obstacle === undefined && isLiftable(checked.call.tool) && checked.terms.quorum === 1;
-}
-
-/** Undefined when the reviewer changed nothing. */
-function editOf(
-  layer: PipelineLayer,
-  content: Content | null,
-  wanted: JsonObject | undefined,
-): Content | undefined {
-  if (!wanted) return undefined;
-  if (!Number.isFinite(weighArguments(layer, wanted))) {
-    throw invalidInput([{ path: "arguments", message: "They are nested too deeply." }]);
-  }
-  if (canonicalJson(wanted) === canonicalJson(content?.arguments)) return undefined;
-  return { ...content, arguments: wanted, original: content?.original ?? content?.arguments };
-}
-
-async function checkEdit(layer: PipelineLayer, checked: Recheck, terms: Terms): Promise<void> {
-  if (!terms.allowEdit) throw new WorkbenchError("forbidden", "This tool's arguments cannot be edited.");
-  if (checked.obstacle !== undefined) throw invalidInput([{ path: "arguments", message: checked.obstacle }]);
-  const problems = await problemsWith(layer, checked.call.tool, checked.call.arguments);
-  if (problems.length === 0) return;
-  throw invalidInput([{ path: "arguments", message: problems.map(describeProblem).join("; ") }]);
 }
 
 async function addApproval(

@@ -1,4 +1,5 @@
 import type { Ajv, Options, ValidateFunction } from "ajv";
+import { RE2JS } from "re2js";
 import { canonicalJson, isJsonObject, type JsonObject } from "../../core/json.ts";
 import { TIMED_OUT, withTimeLimit } from "../../governance/time-limit.ts";
 
@@ -63,7 +64,7 @@ function outlineOf({ required, properties }: JsonObject): JsonObject {
 
 function patternReader(engine: Engine): ((pattern: string) => Matcher) & { code: string } {
   const native = [(pattern: string) => new RegExp(pattern, "u"), (pattern: string) => new RegExp(pattern)];
-  const linear = (pattern: string): Matcher => new RegExp(pattern);
+  const linear = (pattern: string): Matcher => RE2JS.compile(RE2JS.translateRegExp(pattern));
   function read(pattern: string): Matcher & { toString(): string } {
     // A pattern in a dialect that neither engine reads is left to the tool.
     let matcher: Matcher = { test: () => true };

@@ -2,7 +2,7 @@ import type { Limit } from "../../db/generated/client.ts";
 
 export const DAY_SECONDS = 86_400;
 
-const UNITS = [
+export const PERIODS = [
   ["day", DAY_SECONDS],
   ["hour", 3600],
   ["minute", 60],
@@ -11,7 +11,7 @@ const UNITS = [
 
 /** Such as "60 calls per minute for each key". */
 export function describeLimit({ kind, amount, windowSeconds, per }: Limit): string {
-  const [unit, seconds] = UNITS.find(([, length]) => windowSeconds % length === 0) ?? UNITS[3];
+  const [unit, seconds] = PERIODS.find(([, length]) => windowSeconds % length === 0) ?? PERIODS[3];
   const period = windowSeconds === seconds ? unit : `${windowSeconds / seconds} ${unit}s`;
   const counted = `${kind === "budget" ? "point" : "call"}${amount === 1 ? "" : "s"}`;
   return `${amount.toLocaleString("en")} ${counted} per ${period} for each ${per}`;

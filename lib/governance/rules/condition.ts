@@ -1,4 +1,5 @@
 import { type ASTNode, Environment } from "@marcbachmann/cel-js";
+import { RE2JS } from "re2js";
 import { messageOf } from "../../core/errors.ts";
 import { TIMED_OUT, withTimeLimit } from "../time-limit.ts";
 import type { Facts } from "./facts.ts";
@@ -7,7 +8,7 @@ import type { Facts } from "./facts.ts";
 const LINEAR_MATCHES = "matchesInLinearTime";
 const LOOPS = ["all", "exists", "exists_one", "filter", "map"];
 /** Arguments heavier than this are looped over or matched only under the time limit. */
-const LIGHT_WEIGHT = 0;
+const LIGHT_WEIGHT = 100;
 const TIME_LIMIT_MS = 250;
 
 const BASE = new Environment({ enableOptionalTypes: true, homogeneousAggregateLiterals: false })
@@ -36,10 +37,10 @@ export type Condition = (facts: Facts, weight: number) => boolean | { error: str
 /** Throws an error whose message points at the fault. An empty condition is always true. */
 export function compileCondition(source: string): Condition {
   if (source.trim() === "") return () => true;
-  const patterns = new Map<string, RegExp>();
+  const patterns = new Map<string, RE2JS>();
   const program = BASE.clone()
     .registerFunction(`string.${LINEAR_MATCHES}(string): bool`, (text: string, pattern: string) =>
-      (patterns.get(pattern) ?? new RegExp(pattern)).test(text),
+      (patterns.get(pattern) ?? RE2JS.compile(pattern)).test(text),
     )
     .parse(source);
 
@@ -53,7 +54,7 @@ export function compileCondition(source: string): Condition {
     if (pattern?.op !== "value" || typeof pattern.args !== "string") {
       throw new Error("The pattern of matches() must be written out, as in matches('^[a-z]+$').");
     }
-    patterns.set(pattern.args, new RegExp(pattern.args));
+    patterns.set(pattern.args, RE2JS.compile(pattern.args));
   }
 
   const { error, type } = program.check();
@@ -66,7 +67,7 @@ export function compileCondition(source: string): Condition {
       const value = limited ? withTimeLimit(TIME_LIMIT_MS, () => [program(facts)]) : [program(facts)];
       if (value === TIMED_OUT) {
         // A matcher that was stopped halfway cannot be trusted again.
-        for (const pattern of patterns.keys()) patterns.set(pattern, new RegExp(pattern));
+        for (const pattern of patterns.keys()) patterns.set(pattern, RE2JS.compile(pattern));
         return { error: `It took more than ${TIME_LIMIT_MS} ms.` };
       }
       return typeof value[0] === "boolean" ? value[0] : { error: "It gave neither true nor false." };

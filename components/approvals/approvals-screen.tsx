@@ -1,0 +1,174 @@
+import { MousePointerClick, SearchX } from "lucide-react";
+import type { ReactNode } from "react";
+import type { Visit } from "@/app/_server/session.ts";
+import { ButtonLink } from "@/components/ui/button.tsx";
+import { cn } from "@/components/ui/cn.ts";
+import { FilterBar } from "@/components/ui/filter-bar.tsx";
+import { hrefWith, labelOf } from "@/components/ui/format.ts";
+import { Input, Options, Select } from "@/components/ui/inputs.tsx";
+import { Card, EmptyState, PageHeader } from "@/components/ui/layout.tsx";
+import { Pager, Tabs } from "@/components/ui/navigation.tsx";
+import { RUN_STATUSES, UNRUN_STATUSES } from "@/lib/approvals/approval.ts";
+import { listApprovals } from "@/lib/approvals/list.ts";
+import { isWorkbenchError } from "@/lib/core/errors.ts";
+import { approvalDetails } from "@/lib/gateway/held/details.ts";
+import { hasRole } from "@/lib/models/actor.ts";
+import { EmptyList } from "./empty-list.tsx";
+import { GrantsTable } from "./grants-table.tsx";
+import { RequestDetail } from "./request-detail.tsx";
+import { RequestList } from "./request-list.tsx";
+import { type RequestRow, toRows } from "./request-rows.ts";
+
+const VIEWS = ["inbox", "history", "grants"] as const;
+type View = (typeof VIEWS)[number];
+type Query = Record<string, string | undefined>;
+
+interface ScreenProps {
+  visit: Visit;
+  query: Query;
+  openId?: string;
+}
+
+/** The list, with one request open beside it. A phone shows one or the other. */
+export async function ApprovalsScreen({ visit, query, openId }: ScreenProps): Promise<ReactNode> {
+  const { services, user } = visit;
+  const view = VIEWS.find((name) => name === query.view) ?? "inbox";
+  if (view === "grants") {
+    return (
+      <>
+        <Heading visit={visit} view={view} />
+        <GrantsTable visit={visit} />
+      </>
+    );
+  }
+
+  const { search, only, status, cursor } = query;
+  const filters = { view: query.view, search, only, status };
+  const listHref = hrefWith("/approvals", { ...filters, cursor });
+  const wanted = { search, only, cursor, status: view === "inbox" ? "pending" : (status ?? "decided") };
+  const [page, details] = await Promise.all([
+    listApprovals(services, user, wanted).catch(orNothing),
+    openId ? approvalDetails(services, user, openId).catch(orNothing) : undefined,
+  ]);
+  const rows = toRows(visit, page?.items ?? [], (id) => hrefWith(`/approvals/${id}`, { ...filters, cursor }));
+
+  return (
+    <>
+      <div className={cn(openId && "max-lg:sr-only")}>
+        <Heading visit={visit} view={view} />
+      </div>
+      <div className="grid grid-cols-1 items-start gap-4 lg:grid-cols-[22rem_minmax(0,1fr)]">
+        <div className={cn("lg:sticky lg:top-4", openId && "max-lg:hidden")}>
+          <Filters key={view} view={view} query={query} reviews={hasRole(user, "reviewer")} />
+          <Card flush>
+            {rows.length === 0 ? (
+              <EmptyList
+                history={view === "history"}
+                filtered={Boolean(search || only || status || cursor)}
+              />
+            ) : (
+              <RequestList rows={rows} openId={openId} />
+            )}
+            <Pager
+              labels={["First", "Next"]}
+              previous={cursor && hrefWith("/approvals", filters)}
+              next={
+                page?.nextCursor ? hrefWith("/approvals", { ...filters, cursor: page.nextCursor }) : undefined
+              }
+            />
+          </Card>
+        </div>
+        {details ? (
+          <RequestDetail
+            key={details.approval.id}
+            details={details}
+            user={user}
+            listHref={listHref}
+            nextHref={nextToDecide(rows, details.approval.id)?.href ?? listHref}
+          />
+        ) : (
+          (openId || rows.length > 0) && <NothingOpen missing={Boolean(openId)} listHref={listHref} />
+        )}
+      </div>
+    </>
+  );
+}
+
+/** A wrong id or a hand-made URL finds nothing, rather than breaking the page. */
+function orNothing(error: unknown): undefined {
+  if (isWorkbenchError(error, "not_found") || isWorkbenchError(error, "invalid_input")) return undefined;
+  throw error;
+}
+
+function nextToDecide(rows: RequestRow[], openId: string): RequestRow | undefined {
+  const at = rows.findIndex(({ id }) => id === openId);
+  return [...rows.slice(at + 1), ...rows.slice(0, Math.max(at, 0))].find(({ decidable }) => decidable);
+}
+
+function Heading({ visit, view }: { visit: Visit; view: View }): ReactNode {
+  const description = hasRole(visit.user, "reviewer")
+    ? "Calls that wait for a person. Nothing here runs until it is approved."
+    : "Your agents' calls that need a reviewer. You can withdraw one until it runs.";
+  const tabs = VIEWS.map((name) => ({
+    href: hrefWith("/approvals", { view: name === "inbox" ? undefined : name }),
+    label: labelOf(name),
+    current: name === view,
+  }));
+  return (
+    <>
+      <PageHeader title="Approvals" description={description} />
+      <Tabs label="Approvals" tabs={tabs} />
+    </>
+  );
+}
+
+function Filters({ view, query, reviews }: { view: View; query: Query; reviews: boolean }): ReactNode {
+  return (
+    <FilterBar>
+      {view === "history" && <input type="hidden" name="view" value={view} />}
+      <div className="min-w-32 flex-1">
+        <Input
+          type="search"
+          name="search"
+          aria-label="Search"
+          placeholder="Tool or requester"
+          defaultValue={query.search}
+        />
+      </div>
+      {view === "history" && (
+        <Select name="status" aria-label="Status" defaultValue={query.status}>
+          <option value="">Any status</option>
+          <Options values={[...RUN_STATUSES, ...UNRUN_STATUSES]} />
+        </Select>
+      )}
+      {reviews && (
+        <Select name="only" aria-label="Whose requests" defaultValue={query.only}>
+          <option value="">Everyone's</option>
+          {view === "inbox" && <option value="decidable">For me to decide</option>}
+          <option value="mine">My own</option>
+        </Select>
+      )}
+    </FilterBar>
+  );
+}
+
+function NothingOpen({ missing, listHref }: { missing: boolean; listHref: string }): ReactNode {
+  return missing ? (
+    <Card>
+      <EmptyState
+        icon={SearchX}
+        title="There is no such request"
+        description="Or it is for other reviewers, or above your clearance."
+        actions={<ButtonLink href={listHref}>Back to the list</ButtonLink>}
+      />
+    </Card>
+  ) : (
+    <Card className="max-lg:hidden">
+      <EmptyState
+        icon={MousePointerClick}
+        title="Open a request"
+        description="J and K move through the list. A approves the open request, E edits it, R rejects it, and X ticks it to decide several at once."
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,60 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { Notice } from "@/components/ui/layout.tsx";
+import { Time } from "@/components/ui/time.tsx";
+import type { ApprovalDetails } from "@/lib/gateway/held/details.ts";
+import type { Caller } from "@/lib/models/actor.ts";
+
+/** What a reviewer should know before anything else. */
+export function RequestWarnings({ details, user }: { details: ApprovalDetails; user: Caller }): ReactNode {
+  const { approval, obstacle, deciders, identicalRun } = details;
+  return (
+    <>
+      {obstacle && <Notice tone="danger">This call can no longer run, even if approved. {obstacle}</Notice>}
+      {deciders < approval.quorum && (
+        <Notice tone="warning">
+          {deciders === 0
+            ? "Nobody can approve this request. "
+            : `This request needs ${approval.quorum} approvals, but only ${deciders} can be given. `}
+          {user.role === "admin" ? (
+            <Remedies own={approval.requesterId === user.userId} />
+          ) : (
+            "Ask an admin to add a reviewer."
+          )}
+        </Notice>
+      )}
+      {identicalRun?.startedAt && (
+        <Notice tone="warning">
+          <Link
+            href={`/approvals/${identicalRun.id}?view=history`}
+            prefetch={false}
+            className="font-medium underline"
+          >
+            An identical call
+          </Link>{" "}
+          already ran <Time value={identicalRun.startedAt} relative />. Approving this one runs it again.
+        </Notice>
+      )}
+    </>
+  );
+}
+
+function Remedies({ own }: { own: boolean }): ReactNode {
+  return (
+    <>
+      <Link href="/people" prefetch={false} className="font-medium underline">
+        Add a reviewer
+      </Link>{" "}
+      with the right group and clearance
+      {own && (
+        <>
+          , or{" "}
+          <Link href="/rules" prefetch={false} className="font-medium underline">
+            allow self-approval
+          </Link>
+        </>
+      )}
+      .
+    </>
+  );
+}

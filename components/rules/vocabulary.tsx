@@ -1,0 +1,46 @@
+import type { ReactNode } from "react";
+import { Code } from "@/components/ui/code.tsx";
+import { Card } from "@/components/ui/layout.tsx";
+
+const NAMES = [
+  [
+    "args",
+    "The call's arguments. Reading one that is absent is an error, so test with has(args.name) first.",
+  ],
+  ["tool", "id, name, plugin, category"],
+  ["governance", "requires_hitl, cost, data_sensitivity, quorum"],
+  ["caller", "email, role, groups, clearance, via, client"],
+  ["now", "A timestamp: now.getHours('Asia/Tokyo'), now.getDayOfWeek('UTC')"],
+] as const;
+
+const EXAMPLES = [
+  "args.path.startsWith('/etc/')",
+  "args.sql.matches(r'(?i)\\bdrop\\b')",
+  "size(args.recipients) > 10",
+  "args.items.exists(i, i.price > 500)",
+  "!('finance' in caller.groups)",
+];
+
+export function Vocabulary(): ReactNode {
+  return (
+    <Card title="What a condition can read">
+      <dl className="grid gap-2">
+        {NAMES.map(([name, meaning]) => (
+          <div key={name}>
+            <dt>
+              <Code className="font-semibold">{name}</Code>
+            </dt>
+            <dd className="text-muted text-xs">{meaning}</dd>
+          </div>
+        ))}
+      </dl>
+      <ul aria-label="Examples" className="mt-3 grid gap-1.5 border-t pt-3 text-xs">
+        {EXAMPLES.map((example) => (
+          <li key={example}>
+            <Code>{example}</Code>
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}

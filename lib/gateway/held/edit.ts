@@ -1,0 +1,43 @@
+import type { Terms } from "../../approvals/approval.ts";
+import type { Content } from "../../approvals/content.ts";
+import { describeProblem, invalidInput, messageOf, WorkbenchError } from "../../core/errors.ts";
+import { findInexactNumber, inexactNumberAdvice } from "../../core/exact-numbers.ts";
+import { canonicalJson, type JsonObject } from "../../core/json.ts";
+import type { PipelineLayer } from "../layer.ts";
+import { problemsWith, weighArguments } from "../steps/validate-arguments.ts";
+import type { Recheck } from "./recheck.ts";
+
+/** Reads the JSON that a reviewer typed. */
+export function readEditedArguments(text: string): unknown {
+  const inexact = findInexactNumber(text);
+  if (inexact) throw badArguments(inexactNumberAdvice(inexact));
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw badArguments(`This is not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+/** Undefined when the reviewer changed nothing. */
+export function editOf(
+  layer: PipelineLayer,
+  content: Content | null,
+  wanted: JsonObject | undefined,
+): Content | undefined {
+  if (!wanted) return undefined;
+  if (!Number.isFinite(weighArguments(layer, wanted))) throw badArguments("They are nested too deeply.");
+  if (canonicalJson(wanted) === canonicalJson(content?.arguments)) return undefined;
+  return { ...content, arguments: wanted, original: content?.original ?? content?.arguments };
+}
+
+/** Edited arguments pass the rules and the schema as the agent's did. */
+export async function checkEdit(layer: PipelineLayer, checked: Recheck, terms: Terms): Promise<void> {
+  if (!terms.allowEdit) throw new WorkbenchError("forbidden", "This tool's arguments cannot be edited.");
+  if (checked.obstacle !== undefined) throw badArguments(checked.obstacle);
+  const problems = await problemsWith(layer, checked.call.tool, checked.call.arguments);
+  if (problems.length > 0) throw badArguments(problems.map(describeProblem).join("; "));
+}
+
+function badArguments(message: string): WorkbenchError {
+  return invalidInput([{ path: "arguments", message }]);
+}
