@@ -11,9 +11,12 @@ export async function saveChannelAction(
   form: FormData,
 ): Promise<ActionResult<{ secret: string | undefined }>> {
   const input = {
-    ...Object.fromEntries(
-      ["kind", "name", "host", "security", "username", "from"].map((name) => [name, formText(form, name)]),
-    ),
+    kind: formText(form, "kind"),
+    name: formText(form, "name"),
+    host: formText(form, "host"),
+    security: formText(form, "security"),
+    username: formText(form, "username"),
+    from: formText(form, "from"),
     url: formOptional(form, "url"),
     port: formNumber(form, "port"),
     password: formText(form, "password") || undefined,

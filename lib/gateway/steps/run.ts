@@ -40,6 +40,7 @@ async function reach(
     layer.upstreams.callTool(tool.plugin, {
       ...means,
       name: tool.definition.name,
+      definition: tool.definition,
       arguments: args,
       caller,
       credential,
