@@ -58,3 +58,12 @@ export function toolSummary({
 export function withoutUndefined<T extends object>(value: T): T {
   return Object.fromEntries(Object.entries(value).filter(([, field]) => field !== undefined)) as T;
 }
+
+/** Both parts of a plugin's difference as one. */
+export function combined({ settings, tools }: { settings: Difference; tools: Difference }): Difference {
+  if (isEmpty(tools)) return settings;
+  return {
+    before: { ...settings.before, tools: tools.before },
+    after: { ...settings.after, tools: tools.after },
+  };
+}

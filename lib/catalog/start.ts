@@ -16,7 +16,7 @@ export async function startCatalog(below: GovernanceLayer): Promise<CatalogLayer
   );
   snapshot.onChange(() => {
     const plugins = [...snapshot.current.plugins.values()];
-    below.upstreams?.retain(plugins.filter((plugin) => plugin.enabled && !plugin.unavailable));
+    below.upstreams.retain(plugins.filter((plugin) => plugin.enabled && !plugin.unavailable));
   });
 
   const layer: CatalogLayer = {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Plugin } from "../models/catalog-format.ts";
 import { destinationOf } from "./destination.ts";
-import { differenceOf, isEmpty, pluginDifference, settingsOf, toolSummary } from "./difference.ts";
+import { combined, differenceOf, isEmpty, pluginDifference, settingsOf, toolSummary } from "./difference.ts";
 import { pluginAdded, pluginUpdated, toolUpdated } from "./events.ts";
 import type { CatalogLayer } from "./layer.ts";
 import { resolvePlugin } from "./resolve.ts";
@@ -106,12 +106,8 @@ function recordUpdate(change: CatalogChange, before: Plugin, after: Plugin, secr
     change.record(toolUpdated(differenceOf(was ?? {}, is ?? {}), { pluginId, toolId }));
     return true;
   }
-  const side = (which: "before" | "after"): Record<string, unknown> =>
-    isEmpty(tools) ? settings[which] : { ...settings[which], tools: tools[which] };
   const secrets_changed = secrets.length > 0 ? secrets : undefined;
-  change.record(
-    pluginUpdated({ before: side("before"), after: side("after"), secrets_changed }, { pluginId }),
-  );
+  change.record(pluginUpdated({ ...combined({ settings, tools }), secrets_changed }, { pluginId }));
   return true;
 }
 

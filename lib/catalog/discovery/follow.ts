@@ -16,9 +16,7 @@ export function followUpstreams(layer: CatalogLayer): void {
     if (!layer.lifecycle.draining) layer.log.warn({ err }, "Discovery failed");
   };
   layer.lifecycle.onServe(() => {
-    layer.upstreams?.onToolsChanged(
-      throttled((pluginId) => discoverPlugins(layer, [pluginId]).catch(failed)),
-    );
+    layer.upstreams.onToolsChanged(throttled((pluginId) => discoverPlugins(layer, [pluginId]).catch(failed)));
     void (async () => {
       while (!layer.lifecycle.draining) {
         await discoverDue(layer, interval).catch(failed);

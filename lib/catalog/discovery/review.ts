@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { parseInput, WorkbenchError } from "../../core/errors.ts";
 import { type Actor, requireRole } from "../../models/actor.ts";
+import type { Governance } from "../../models/catalog-format.ts";
 import { toolsAccepted } from "../events.ts";
+import { inheritedGovernance } from "../governance.ts";
 import type { CatalogLayer } from "../layer.ts";
 import type { CatalogTool } from "../state.ts";
 import { type CatalogChange, changeCatalog, entryOf, toolOf } from "../write.ts";
@@ -21,6 +23,15 @@ export function toolsAwaitingReview(layer: CatalogLayer, actor: Actor): CatalogT
   if (actor.role !== "admin") return [];
   return [...layer.catalogStore.state().tools.values()].filter(
     (tool) => tool.plugin.enabled && waitsForReview(tool),
+  );
+}
+
+/** A trusted server's new hints can loosen an inherited governance, which the admin should see first. */
+export function governanceOnceAccepted(layer: CatalogLayer, tool: CatalogTool): Governance {
+  const { definition } = entryOf(layer.catalogStore.state(), tool.plugin.pluginId);
+  return (
+    tool.entry?.governance ??
+    inheritedGovernance(definition, tool.discovered?.pending?.definition ?? {}).governance
   );
 }
 

@@ -20,8 +20,11 @@ export function pluginProblems(plugin: Plugin): Problem[] {
   for (const [name, value] of Object.entries(type.headers ?? {})) {
     if (!HEADER_NAME.test(name))
       problems.push({ path: "plugin_type.headers", message: "has a name that no header can have" });
-    else if (/[\0\r\n]/.test(value))
-      problems.push({ path: `plugin_type.headers.${name}`, message: "must be one line" });
+    else if (/(?!\t)\p{Cc}/u.test(value))
+      problems.push({
+        path: `plugin_type.headers.${name}`,
+        message: "must be one line, with no control characters",
+      });
   }
   return problems;
 }

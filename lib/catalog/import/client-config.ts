@@ -33,6 +33,10 @@ export function readClientConfig(config: JsonObject): ImportSource | undefined {
       warnings.add(`${name}: left out, because ${messageOf(error)}.`);
     }
   }
+  for (const denied of namesAt(config, DENIED_SERVERS) ?? []) {
+    if (!servers.some(([name]) => looksLike(denied, name)))
+      warnings.add(`The config switches off ${denied}, but has no such server.`);
+  }
   if (servers.length === 0) warnings.add("The config names no server.");
   return { format: "client config", catalog: { plugins }, warnings: [...warnings] };
 }
@@ -48,6 +52,11 @@ function at(config: JsonObject, path: string): unknown {
 function namesAt(config: JsonObject, paths: string[]): string[] | undefined {
   const lists = paths.map((path) => at(config, path)).filter((list) => list != null);
   return lists.length > 0 ? lists.flat().map((name) => String(name).trim()) : undefined;
+}
+
+/** Switching off too much is the safer mistake. */
+function looksLike(a: string, b: string): boolean {
+  return a.localeCompare(b, "en", { sensitivity: "base" }) === 0;
 }
 
 function serversOf(config: JsonObject): [string, unknown][] | undefined {
@@ -93,7 +102,7 @@ function withRestrictions(config: JsonObject, name: string, plugin: Plugin): Plu
   });
   const off =
     namesAt(config, ALLOWED_SERVERS)?.includes(name) === false ||
-    namesAt(config, DENIED_SERVERS)?.includes(name) ||
+    namesAt(config, DENIED_SERVERS)?.some((denied) => looksLike(denied, name)) ||
     denials.some((tool) => tool.includes("*"));
   const denied = [...new Set(denials)].filter((tool) => tool && !tool.includes("*"));
   const tools = [

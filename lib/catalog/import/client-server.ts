@@ -143,8 +143,7 @@ function typeOf(
     settings.take("bearer_token") ??
     (settings.has("bearer_token_env_var") && `\${${settings.take("bearer_token_env_var")}}`);
   const headers = table([
-    ...settings.map("headers"),
-    ...settings.map("http_headers"),
+    ...[...settings.map("headers"), ...settings.map("http_headers")].map(withPlainSpaces),
     ...settings
       .map("env_http_headers")
       .map(([name, variable]): [string, string] => [name, `\${${variable}}`]),
@@ -158,6 +157,11 @@ function typeOf(
     url,
     headers,
   });
+}
+
+/** A header copied from a web page can have a no-break space after `Bearer`. */
+function withPlainSpaces([name, value]: [string, unknown]): [string, unknown] {
+  return [name.trim(), typeof value === "string" ? value.replaceAll("\u00a0", " ") : value];
 }
 
 /** Undefined for a remote server that does not say which. */

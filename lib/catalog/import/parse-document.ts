@@ -20,12 +20,23 @@ export function parseDocument({ name, content, encoding }: ImportFile): unknown 
     new WorkbenchError("invalid_input", `Cannot read ${name}: ${cause}.`);
   let document: unknown;
   try {
-    document = parseText(name, text);
+    document = parseText(name, withoutFence(text));
   } catch (error) {
-    throw refuse(doubt ?? messageOf(error));
+    throw refuse(doubt ?? withHint(messageOf(error), text));
   }
   if (doubt && JSON.stringify(document)?.includes("\uFFFD")) throw refuse(doubt);
   return document;
+}
+
+/** A config copied from a chat or a README. The lines keep their numbers. */
+function withoutFence(text: string): string {
+  return /^\s*```/.test(text) ? text.replace(/```.*/, "").trimEnd().replace(/```$/, "") : text;
+}
+
+function withHint(cause: string, text: string): string {
+  const line = text.split("\n")[Number(/at line (\d+)/.exec(cause)?.[1]) - 1] ?? "";
+  const hidden = /(?![ \t])[\p{Z}\p{Cf}\p{Cc}]/u.test(line);
+  return hidden ? `${cause}. That line holds a no-break space or an invisible character` : cause;
 }
 
 function parseText(name: string, text: string): unknown {

@@ -60,7 +60,6 @@ export function parseJson(text: string): unknown {
 /** The text itself is never repeated, since it may be a secret. */
 function explain(code: string, found: string): string {
   if (/^[“”„‘’']/.test(found)) return 'use straight double quotes (")';
-  if (/^[\p{Z}\p{Cf}]/u.test(found)) return "there is an invisible character or a no-break space";
   if (/^Invalid(EscapeCharacter|Unicode)/.test(code)) return "write each backslash twice, as in C:\\\\Users";
   return code.replace(/(?<=[a-z])(?=[A-Z])/g, " ").toLowerCase();
 }

@@ -6,8 +6,8 @@ const FLAGS = /^(requires_hitl|allow_edit|enabled|allow_sampling|only_listed_too
 const NUMBERS = /^(format_version|quorum|expires_in_seconds)$/;
 const NAMES = /^(plugin_id|tool_id|name|category|url|command|module|auth_server|slug)$/;
 const NESTED = /^(categories|plugins|toolsets|tools|plugin_type|auth|governance|default_governance)$/;
-/** Here null has a meaning, or is too doubtful to be read as absent. */
-const KEEPS_NULL = /^(auth|requires_hitl|enabled)$/;
+/** Here null has a meaning, stands for an empty text, or is too doubtful to be read as absent. */
+const KEEPS_NULL = /^(auth|requires_hitl|enabled|description|owner|version)$/;
 
 /** Evens out how people type a catalog, wherever only one reading is possible. The rest is left to fail. */
 export function tidy(value: unknown): unknown {
@@ -20,7 +20,7 @@ export function tidy(value: unknown): unknown {
 
 function tidyField(key: string, value: unknown): unknown {
   if (NESTED.test(key)) return tidy(value);
-  if (key === "version") return asText(value);
+  if (key === "version" || key === "description" || key === "owner") return asText(value ?? "");
   if (key === "args" && Array.isArray(value)) return value.map(asText);
   if ((key === "env" || key === "headers") && isJsonObject(value)) {
     return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, asText(field)]));

@@ -1,7 +1,7 @@
 import type { Plugin } from "../../models/catalog-format.ts";
 import { describeDestination } from "../destination.ts";
 import { referencesOf } from "../secrets.ts";
-import type { CatalogEntry, ToolStatus } from "../state.ts";
+import type { CatalogEntry, CatalogTool } from "../state.ts";
 import type { SecretsPlan } from "../store-plugin.ts";
 
 /** What the admin should know before confirming: which variables leave the host, and which secrets are lacking. */
@@ -26,9 +26,14 @@ export function referenceWarnings(
 }
 
 export function discoveryWarnings({ definition, plugin, discovery, tools }: CatalogEntry): string[] {
-  const named = (...statuses: ToolStatus[]): string =>
-    tools.flatMap((tool) => (statuses.includes(tool.status) ? tool.name : [])).join(", ");
-  const [missing, withheld] = [named("missing"), named("new", "changed")];
+  const named = (test: (tool: CatalogTool) => unknown): string =>
+    tools
+      .filter(test)
+      .map((tool) => tool.name)
+      .join(", ");
+  // Those that are switched off count too: a misspelt name leaves the real tool on.
+  const missing = named((tool) => discovery?.tools && !tool.discovered);
+  const withheld = named(({ status }) => status === "new" || status === "changed");
   const warnings = [
     describeDestination(definition.plugin_type) && plugin.unavailable,
     discovery?.error && `its tools could not be discovered. ${discovery.error.message}`,

@@ -1,4 +1,4 @@
-import type { Caller } from "../../models/actor.ts";
+import { type Caller, requireRole } from "../../models/actor.ts";
 import type { ResolvedTool } from "../../models/resolved.ts";
 import type { CatalogLayer } from "../layer.ts";
 import type { CatalogTool } from "../state.ts";
@@ -39,4 +39,35 @@ export async function searchAmong(
     include: (tool) => byId.has(tool.toolId),
   });
   return [...new Set([...named, ...ranked.flatMap((tool) => byId.get(tool.toolId) ?? [])])];
+}
+
+/** Null for a tool that does not exist, or not for this caller. */
+export function visibleTool(layer: CatalogLayer, caller: Caller, toolId: string): CatalogTool | null {
+  const tool = layer.catalogStore.state().tools.get(toolId);
+  return tool && (caller.role === "admin" || layer.catalog.viewFor(caller).mayUse(tool)) ? tool : null;
+}
+
+/** Each is optional, and has the name that it has in the governance page's URL. */
+export type ToolFilter = Partial<
+  Record<"q" | "plugin" | "approval" | "sensitivity" | "cost" | "source" | "status", string | undefined>
+>;
+
+/** Auditors read the governance of every tool, even those they may not use. */
+export async function filterTools(
+  layer: Searching,
+  caller: Caller,
+  filter: ToolFilter,
+): Promise<CatalogTool[]> {
+  requireRole(caller, "auditor");
+  const fits = (wanted: string | undefined, value: string): boolean => !wanted || wanted === value;
+  const tools = [...layer.catalogStore.state().tools.values()].filter(
+    ({ plugin, governance, governanceSource, status }) =>
+      fits(filter.plugin, plugin.pluginId) &&
+      fits(filter.approval, governance.requires_hitl ? "held" : "free") &&
+      fits(filter.sensitivity, governance.data_sensitivity) &&
+      fits(filter.cost, governance.cost) &&
+      fits(filter.source, governanceSource) &&
+      fits(filter.status, status),
+  );
+  return searchAmong(layer, tools, filter.q);
 }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { visibleTools } from "../../catalog/queries/tools.ts";
+import { visibleTool, visibleTools } from "../../catalog/queries/tools.ts";
 import { removeTool, toolUpdateSchema, updateTool } from "../../catalog/tools.ts";
 import { toolOf } from "../../catalog/write.ts";
 import { WorkbenchError } from "../../core/errors.ts";
@@ -36,7 +36,7 @@ export const toolOperations: Operation[] = [
     summary: "Read a tool, with the governance that applies to it",
     response: toolAnswer,
     async run({ services, caller, params }) {
-      const tool = visibleTools(services, caller).find(({ toolId }) => toolId === params.tool_id);
+      const tool = visibleTool(services, caller, params.tool_id ?? "");
       if (!tool) throw new WorkbenchError("not_found", `There is no tool ${params.tool_id}.`);
       return toolJson(tool);
     },

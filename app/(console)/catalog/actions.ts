@@ -1,0 +1,118 @@
+"use server";
+
+import { redirect } from "next/navigation";
+import { act, ask } from "@/app/_server/action.ts";
+import { formText } from "@/app/_server/input.ts";
+import { pluginPath } from "@/components/catalog/paths.ts";
+import type { ActionResult } from "@/components/ui/action-result.ts";
+import { removeCategory, saveCategory } from "@/lib/catalog/categories.ts";
+import { acceptTools } from "@/lib/catalog/discovery/review.ts";
+import {
+  addPlugin,
+  rediscoverPlugin,
+  removePlugin,
+  setPluginEnabled,
+  updatePlugin,
+} from "@/lib/catalog/plugins.ts";
+import { type Trial, testPlugin } from "@/lib/catalog/test-plugin.ts";
+import { removeTool, updateTool } from "@/lib/catalog/tools.ts";
+import { requireRole } from "@/lib/models/actor.ts";
+import {
+  formAuth,
+  formGovernance,
+  formLines,
+  formParagraphs,
+  formPlugin,
+  formTrialTools,
+} from "./form-input.ts";
+
+export async function testPluginAction(form: FormData): Promise<ActionResult<Trial>> {
+  return ask(({ services, user }) => {
+    requireRole(user);
+    return testPlugin(services, user, formPlugin(form, undefined));
+  });
+}
+
+/** Adds the plugin when there is no revision. Gives its id. */
+export async function savePluginAction(
+  revision: string | undefined,
+  form: FormData,
+): Promise<ActionResult<string>> {
+  return act(async ({ services, user }) => {
+    requireRole(user);
+    const old = services.catalogStore.state().entries.get(formText(form, "plugin_id"))?.definition;
+    const { plugin } = revision
+      ? await updatePlugin(services, user, { ...formPlugin(form, old), revision })
+      : await addPlugin(services, user, { ...formPlugin(form, undefined), tools: formTrialTools(form) });
+    return plugin.pluginId;
+  });
+}
+
+export async function switchPluginAction(plugin_id: string, enabled: boolean): Promise<ActionResult> {
+  return act(
+    async ({ services, user }) => void (await setPluginEnabled(services, user, { plugin_id, enabled })),
+  );
+}
+
+export async function rediscoverAction(plugin_id: string): Promise<ActionResult> {
+  return act(async ({ services, user }) => void (await rediscoverPlugin(services, user, { plugin_id })));
+}
+
+export async function removePluginAction(plugin_id: string): Promise<ActionResult> {
+  return act(async ({ services, user }) => {
+    await removePlugin(services, user, { plugin_id });
+    redirect("/catalog");
+  });
+}
+
+export async function updateToolAction(
+  tool_id: string,
+  revision: string,
+  form: FormData,
+): Promise<ActionResult> {
+  return act(({ services, user }) =>
+    updateTool(services, user, {
+      tool_id,
+      revision,
+      governance: formGovernance(form, "governance"),
+      enabled: form.has("enabled"),
+      description: form.has("description") ? formParagraphs(form, "description") : undefined,
+      examples: formLines(form, "examples"),
+      auth: formAuth(form),
+    }),
+  );
+}
+
+export async function switchToolOffAction(tool_id: string): Promise<ActionResult> {
+  return act(({ services, user }) => updateTool(services, user, { tool_id, enabled: false }));
+}
+
+export async function removeToolAction(tool_id: string, pluginId: string): Promise<ActionResult> {
+  return act(async ({ services, user }) => {
+    await removeTool(services, user, { tool_id });
+    redirect(pluginPath(pluginId));
+  });
+}
+
+export async function acceptToolsAction(tools: { tool_id: string; hash: string }[]): Promise<ActionResult> {
+  return act(({ services, user }) => acceptTools(services, user, { tools }));
+}
+
+export async function saveCategoryAction(
+  replaces: string | undefined,
+  revision: string | undefined,
+  form: FormData,
+): Promise<ActionResult> {
+  return act(({ services, user }) =>
+    saveCategory(services, user, {
+      replaces,
+      revision,
+      name: formText(form, "name").trim(),
+      description: formText(form, "description"),
+    }),
+  );
+}
+
+export async function removeCategoryAction(name: string): Promise<ActionResult> {
+  return act(({ services, user }) => removeCategory(services, user, { name }));
+}

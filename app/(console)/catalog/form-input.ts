@@ -1,0 +1,152 @@
+import { formList, formNumber, formOptional, formText } from "@/app/_server/input.ts";
+import { splitCommandLine } from "@/lib/catalog/command-line.ts";
+import { withoutUndefined } from "@/lib/catalog/difference.ts";
+import { toolIdOf } from "@/lib/catalog/tool-names.ts";
+import { invalidInput } from "@/lib/core/errors.ts";
+import type { JsonObject } from "@/lib/core/json.ts";
+import type { Plugin } from "@/lib/models/catalog-format.ts";
+
+const AUTH_FIELDS = {
+  oauth2: [
+    "auth_server",
+    "client_id",
+    "client_secret",
+    "token_endpoint_auth_method",
+    "authorization_endpoint",
+    "token_endpoint",
+    "revocation_endpoint",
+    "env",
+  ],
+  token: ["header", "env", "instructions"],
+};
+
+/** Browsers send line ends as CRLF. */
+export function formParagraphs(form: FormData, name: string): string {
+  return formText(form, name).replaceAll("\r\n", "\n");
+}
+
+export function formLines(form: FormData, name: string): string[] {
+  return formParagraphs(form, name)
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+}
+
+export function formGroups(form: FormData, name: string): string[] | undefined {
+  return form.has(`${name}_limited`) ? formList(form, name) : undefined;
+}
+
+/** The three values that every tool has, leaving out those that were not chosen. */
+export function chosenGovernance(chosen: (field: string) => string | undefined): JsonObject {
+  const approval = chosen("requires_hitl") || undefined;
+  return withoutUndefined({
+    requires_hitl: approval && approval !== "free",
+    cost: chosen("cost") || undefined,
+    data_sensitivity: chosen("data_sensitivity") || undefined,
+  });
+}
+
+/** Null when it is inherited. */
+export function formGovernance(form: FormData, name: string): JsonObject | null {
+  if (form.has(`${name}_inherits`)) return null;
+  const allowEdit = formOptional(form, `${name}.allow_edit`);
+  return withoutUndefined({
+    ...chosenGovernance((field) => formText(form, `${name}.${field}`)),
+    quorum: formNumber(form, `${name}.quorum`),
+    reviewer_groups: formGroups(form, `${name}.reviewer_groups`),
+    allow_edit: allowEdit && allowEdit === "true",
+    expires_in_seconds: formNumber(form, `${name}.expires_in_seconds`),
+  });
+}
+
+export function formAuth(form: FormData): JsonObject | "inherit" | null {
+  const type = formText(form, "auth.auth_type");
+  if (type !== "oauth2" && type !== "token") return type === "inherit" ? type : null;
+  const fields = Object.fromEntries(
+    AUTH_FIELDS[type].map((name) => [name, formOptional(form, `auth.${name}`)]),
+  );
+  const own =
+    type === "oauth2"
+      ? { scopes: formText(form, "auth.scopes").split(/\s+/).filter(Boolean) }
+      : { prefix: formText(form, "auth.prefix") || undefined };
+  return withoutUndefined({ auth_type: type, ...fields, ...own });
+}
+
+/** A default is written out only where `old` did so, so that saving an untouched form changes nothing. */
+export function formPlugin(form: FormData, old: Plugin | undefined): JsonObject {
+  const plugin_id = formText(form, "plugin_id").trim();
+  const unlessDefault = (key: keyof Plugin, value: unknown, fallback: unknown): JsonObject => ({
+    [key]: value === fallback && old?.[key] !== fallback ? undefined : value,
+  });
+  const secrets = [...form.keys()].filter((key) => key.startsWith("secrets.") && formText(form, key));
+  const keep = formOptional(form, "keep_secrets");
+  return {
+    plugin_id,
+    name: formOptional(form, "name") ?? plugin_id,
+    description: formParagraphs(form, "description"),
+    version: formText(form, "version"),
+    owner: formText(form, "owner"),
+    category: formOptional(form, "category"),
+    plugin_type: formPluginType(form),
+    enabled: old?.enabled,
+    default_governance: formGovernance(form, "default_governance") ?? undefined,
+    groups: formGroups(form, "groups"),
+    ...unlessDefault("auth", formAuth(form), null),
+    ...unlessDefault("trust", formText(form, "trust"), "untrusted"),
+    ...unlessDefault("on_change", formText(form, "on_change"), "review"),
+    ...unlessDefault("isolation", form.has("per_user") ? "per_user" : "shared", "shared"),
+    ...unlessDefault("allow_sampling", form.has("allow_sampling"), false),
+    ...unlessDefault("only_listed_tools", form.has("only_listed_tools"), false),
+    secrets: Object.fromEntries(secrets.map((key) => [key.slice("secrets.".length), formText(form, key)])),
+    keep_secrets: keep && keep === "yes",
+  };
+}
+
+/** Entries for the tested tools that were given a value. Their other values are those they would inherit. */
+export function formTrialTools(form: FormData): JsonObject[] {
+  const columns = new Map(
+    ["requires_hitl", "cost", "data_sensitivity"].map((field) => [field, formList(form, `tool.${field}`)]),
+  );
+  const byDefault = formGovernance(form, "default_governance");
+  return formList(form, "tool").flatMap((json, index) => {
+    const chosen = chosenGovernance((field) => columns.get(field)?.[index]);
+    if (Object.keys(chosen).length === 0) return [];
+    const { name, governance } = JSON.parse(json);
+    const tool_id = toolIdOf(formText(form, "plugin_id").trim(), name);
+    return { tool_id, name, description: "", governance: { ...(byDefault ?? governance), ...chosen } };
+  });
+}
+
+function formPluginType(form: FormData): JsonObject {
+  const field = (name: string): string | undefined => formOptional(form, `plugin_type.${name}`);
+  const kind = formText(form, "kind");
+  if (kind === "module") return withoutUndefined({ type_name: "code", module: field("module") });
+  if (kind === "declared") return { type_name: "mcp" };
+  if (kind === "url") {
+    return withoutUndefined({
+      type_name: "mcp",
+      transport: field("transport"),
+      url: field("url") ?? "",
+      headers: formPairs(form, "plugin_type.headers", ":"),
+    });
+  }
+  const [command = "", ...args] = splitCommandLine(field("command") ?? "");
+  const env = formPairs(form, "plugin_type.env", "=");
+  return withoutUndefined({
+    type_name: "mcp",
+    transport: "stdio",
+    command,
+    args: args.length > 0 ? args : undefined,
+    env,
+    cwd: field("cwd"),
+  });
+}
+
+function formPairs(form: FormData, path: string, separator: string): JsonObject | undefined {
+  const pairs = formLines(form, path).map((line, index) => {
+    const at = line.indexOf(separator);
+    if (at < 1) throw invalidInput([{ path, message: `Line ${index + 1} must read NAME${separator}value.` }]);
+    return [line.slice(0, at).trim(), line.slice(at + 1).trim()];
+  });
+  return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
+}

@@ -1,0 +1,131 @@
+import { CircleCheck } from "lucide-react";
+import type { ReactNode } from "react";
+import { readQuery, type SearchParams } from "@/app/_server/input.ts";
+import { requireUser } from "@/app/_server/session.ts";
+import { paginate } from "@/components/catalog/paging.tsx";
+import { TO_CATALOG } from "@/components/catalog/paths.ts";
+import { ToolStatusBadge } from "@/components/catalog/tool-labels.tsx";
+import { ActionButton } from "@/components/ui/action-button.tsx";
+import { GovernanceBadges } from "@/components/ui/badge.tsx";
+import { Code } from "@/components/ui/code.tsx";
+import { DiffView } from "@/components/ui/diff-view.tsx";
+import { Card, EmptyState, Facts, Notice, PageHeader } from "@/components/ui/layout.tsx";
+import { hasHiddenCharacters } from "@/components/ui/visible-text.tsx";
+import { isSame } from "@/lib/catalog/difference.ts";
+import { governanceOnceAccepted, toolsAwaitingReview } from "@/lib/catalog/discovery/review.ts";
+import type { CatalogTool } from "@/lib/catalog/state.ts";
+import type { Services } from "@/lib/workbench.ts";
+import { acceptToolsAction, switchToolOffAction } from "../actions.ts";
+
+export const metadata = { title: "Review tools" };
+
+const TOOLS_PER_PAGE = 20;
+
+/** Not refreshed live: a definition must not change under the button that accepts it. */
+export default async function ReviewPage({
+  searchParams,
+}: {
+  searchParams: SearchParams;
+}): Promise<ReactNode> {
+  const { services, user } = await requireUser("admin");
+  const query = await readQuery(searchParams);
+  const waiting = toolsAwaitingReview(services, user).filter(
+    ({ plugin }) => (query.plugin ?? plugin.pluginId) === plugin.pluginId,
+  );
+  const { items, pager } = paginate(waiting, TOOLS_PER_PAGE, "/catalog/review", query);
+  return (
+    <>
+      <PageHeader
+        title="Review tools"
+        description="A server added or changed these. Models follow what a description says, so read it as you would code. Agents get none of them until you accept it."
+        back={TO_CATALOG}
+        actions={
+          items.length > 1 && (
+            <ActionButton action={acceptToolsAction.bind(null, items.map(seen))} success="Accepted.">
+              Accept these {items.length}
+            </ActionButton>
+          )
+        }
+      />
+      <div className="grid grid-cols-1 gap-4">
+        {items.map((tool) => (
+          <Review key={tool.toolId} services={services} tool={tool} />
+        ))}
+        {items.length === 0 && (
+          <Card flush>
+            <EmptyState
+              icon={CircleCheck}
+              title="Nothing waits for review"
+              description="When a server adds or changes a tool, it appears here."
+            />
+          </Card>
+        )}
+        {pager}
+      </div>
+    </>
+  );
+}
+
+function seen({ toolId, discovered }: CatalogTool): { tool_id: string; hash: string } {
+  return { tool_id: toolId, hash: discovered?.pending?.hash ?? "" };
+}
+
+function Review({ services, tool }: { services: Services; tool: CatalogTool }): ReactNode {
+  const { toolId, status } = tool;
+  const { accepted, pending } = tool.discovered ?? {};
+  const governance = governanceOnceAccepted(services, tool);
+  return (
+    <Card
+      title={
+        <>
+          <Code>{toolId}</Code> <ToolStatusBadge status={status} pluginOff={false} unavailable={false} />
+        </>
+      }
+      actions={
+        <>
+          {!services.catalogStore.readOnlySource && (
+            <ActionButton
+              size="small"
+              aria-label={`Switch off ${toolId}`}
+              action={switchToolOffAction.bind(null, toolId)}
+              success="Switched off."
+            >
+              Switch off
+            </ActionButton>
+          )}
+          <ActionButton
+            size="small"
+            variant="primary"
+            aria-label={`Accept ${toolId}`}
+            action={acceptToolsAction.bind(null, [seen(tool)])}
+            success="Accepted."
+          >
+            Accept
+          </ActionButton>
+        </>
+      }
+    >
+      <div className="grid grid-cols-1 gap-3">
+        {hasHiddenCharacters(JSON.stringify(pending?.definition)) && (
+          <Notice tone="danger">This definition holds invisible characters, which are marked below.</Notice>
+        )}
+        <DiffView
+          label={`Difference in ${toolId}`}
+          before={accepted?.definition}
+          after={pending?.definition}
+        />
+        <Facts
+          facts={[
+            [
+              "Until now",
+              accepted && !isSame(governance, tool.governance) && (
+                <GovernanceBadges key="before" governance={tool.governance} />
+              ),
+            ],
+            ["Once accepted", <GovernanceBadges key="after" governance={governance} />],
+          ]}
+        />
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,49 @@
+"use server";
+
+import { act, ask } from "@/app/_server/action.ts";
+import { formOptional, formText } from "@/app/_server/input.ts";
+import type { ActionResult } from "@/components/ui/action-result.ts";
+import { filterTools, type ToolFilter } from "@/lib/catalog/queries/tools.ts";
+import { toolRevision, updateTool, updateTools } from "@/lib/catalog/tools.ts";
+import { invalidInput } from "@/lib/core/errors.ts";
+import { chosenGovernance, formGovernance } from "../catalog/form-input.ts";
+
+export async function updateGovernanceAction(
+  tool_id: string,
+  revision: string,
+  form: FormData,
+): Promise<ActionResult> {
+  return act(({ services, user }) =>
+    updateTool(services, user, {
+      tool_id,
+      revision,
+      governance: formGovernance(form, "governance"),
+      enabled: form.has("enabled"),
+    }),
+  );
+}
+
+export async function updateToolsAction(
+  tools: { tool_id: string; revision: string }[],
+  form: FormData,
+): Promise<ActionResult> {
+  return act(({ services, user }) => {
+    const governance = chosenGovernance((field) => formText(form, field));
+    const inherit = form.has("inherit");
+    if (inherit && Object.keys(governance).length > 0)
+      throw invalidInput([{ path: "", message: "Choose values or inherit them, not both." }]);
+    const switched = formOptional(form, "switch");
+    return updateTools(services, user, {
+      tools,
+      governance: inherit ? null : governance,
+      enabled: switched && switched === "on",
+    });
+  });
+}
+
+/** The id and revision of each tool on every page of a list. */
+export async function matchingToolsAction(filter: ToolFilter): Promise<ActionResult<[string, string][]>> {
+  return ask(async ({ services, user }) =>
+    (await filterTools(services, user, filter)).map((tool) => [tool.toolId, toolRevision(tool)]),
+  );
+}

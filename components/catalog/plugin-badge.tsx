@@ -1,0 +1,20 @@
+import type { ReactNode } from "react";
+import { Badge } from "@/components/ui/badge.tsx";
+import { isDeclaredOnly } from "@/lib/catalog/destination.ts";
+import type { CatalogEntry } from "@/lib/catalog/state.ts";
+import type { UpstreamHealth } from "@/lib/upstreams/layer.ts";
+
+export function PluginBadge({
+  entry: { plugin, discovery },
+  health,
+}: {
+  entry: CatalogEntry;
+  health: UpstreamHealth | undefined;
+}): ReactNode {
+  if (!plugin.enabled) return <Badge>Off</Badge>;
+  if (plugin.unavailable)
+    return <Badge>{isDeclaredOnly(plugin.type) ? "Declared only" : "Forbidden here"}</Badge>;
+  if (discovery?.error?.needsSignIn) return <Badge tone="warning">Needs sign-in</Badge>;
+  if (discovery?.error || health?.state === "failing") return <Badge tone="danger">Failing</Badge>;
+  return discovery ? <Badge tone="success">Healthy</Badge> : <Badge>Not checked yet</Badge>;
+}
