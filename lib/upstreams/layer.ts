@@ -112,6 +112,7 @@ export interface Upstreams {
   discover(plugin: Destination, options?: DiscoverOptions): Promise<UpstreamAnswer<Discovery>>;
   /** By plugin id, as any replica last saw it. A plugin never contacted is absent. */
   health(): Promise<Map<string, UpstreamHealth>>;
+  /** Also fires when a call opens a connection: a server that restarted with other tools sends no notice. */
   onToolsChanged(listener: (pluginId: string) => void): void;
   onNotice(listener: (notice: Notice) => void): void;
   /** Closes every connection that belongs to none of these, or to an older `connectionHash`. */

@@ -20,6 +20,8 @@ export interface Host {
   clientInfo: JsonObject;
   health: Pick<HealthBoard, "connected" | "idle" | "failing" | "warn" | "stderr">;
   announce(notice: Notice): void;
+  /** A caller's request has opened a new connection. */
+  reconnected(pluginId: string): void;
   /** Shutdown waits for this. */
   track(closing: Promise<unknown>): void;
 }
@@ -63,7 +65,7 @@ export class Slot implements ConnectionOwner {
     if (this.connection) return { value: this.connection };
     const failure = insist ? undefined : this.#backoff.refusal(this.#opening !== undefined);
     if (failure) return { failure };
-    this.#opening ??= this.#connect().finally(() => {
+    this.#opening ??= this.#connect(!insist).finally(() => {
       this.#opening = undefined;
     });
     return this.#opening;
@@ -109,7 +111,7 @@ export class Slot implements ConnectionOwner {
     return closing;
   }
 
-  async #connect(): Promise<Attempt<Connection>> {
+  async #connect(isForCaller: boolean): Promise<Attempt<Connection>> {
     const { vault, settings, health } = this.#host;
     const { plugin, credential, trialSecrets } = this.#purpose;
     const { signal } = this.#closed;
@@ -134,6 +136,7 @@ export class Slot implements ConnectionOwner {
     this.#tryFirst = this.#purpose.tryFirst;
     health.connected(plugin.pluginId);
     if (!trialSecrets) opened.value.followChanges();
+    if (isForCaller) this.#host.reconnected(plugin.pluginId);
     return opened;
   }
 

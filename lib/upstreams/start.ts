@@ -15,13 +15,19 @@ export async function startUpstreams(below: VaultLayer): Promise<UpstreamsLayer>
   const settings = readUpstreamSettings(below);
   const health = new HealthBoard(below);
   const listeners: ((notice: Notice) => void)[] = [];
+  const toolListeners: ((pluginId: string) => void)[] = [];
+  const toolsChanged = (pluginId: string): void => {
+    for (const listener of toolListeners) listener(pluginId);
+  };
   const closing = new Set<Promise<unknown>>();
   const host: Host = {
     vault: below,
     settings,
     health,
     clientInfo: { name: PRODUCT_NAME, version: packageVersion() },
+    reconnected: toolsChanged,
     announce(notice) {
+      if (notice.method === "notifications/tools/list_changed") toolsChanged(notice.pluginId);
       for (const listener of listeners) listener(notice);
     },
     track(promise) {
@@ -47,11 +53,7 @@ export async function startUpstreams(below: VaultLayer): Promise<UpstreamsLayer>
     health: () => health.read(),
     retain: (plugins) => pools.retain(plugins),
     onNotice: (listener) => void listeners.push(listener),
-    onToolsChanged(listener) {
-      listeners.push(
-        ({ method, pluginId }) => method === "notifications/tools/list_changed" && listener(pluginId),
-      );
-    },
+    onToolsChanged: (listener) => void toolListeners.push(listener),
   };
   return { ...below, upstreams };
 }

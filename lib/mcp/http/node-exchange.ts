@@ -1,0 +1,61 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { HeaderValues, HttpExchange } from "./exchange.ts";
+import { readBody } from "./read-body.ts";
+
+export class NodeExchange implements HttpExchange {
+  readonly method: string;
+  readonly path: string;
+  readonly #incoming: IncomingMessage;
+  readonly #outgoing: ServerResponse;
+
+  constructor(incoming: IncomingMessage, outgoing: ServerResponse) {
+    this.#incoming = incoming;
+    this.#outgoing = outgoing;
+    this.method = incoming.method ?? "";
+    this.path = incoming.url?.split("?", 1)[0] ?? "";
+  }
+
+  header(name: string): string | undefined {
+    return this.#incoming.headers[name]?.toString();
+  }
+
+  readBody(maxBytes: number): Promise<Buffer> {
+    return readBody(this.#incoming, this.header("content-length"), maxBytes);
+  }
+
+  respond(status: number, headers: HeaderValues, body: string | Buffer[] = ""): void {
+    const outgoing = this.#outgoing;
+    if (outgoing.headersSent) return;
+    const length =
+      typeof body === "string" ? Buffer.byteLength(body) : body.reduce((sum, part) => sum + part.length, 0);
+    outgoing.writeHead(status, { ...headers, "content-length": length });
+    if (typeof body !== "string") {
+      outgoing.cork();
+      for (const part of body) outgoing.write(part);
+    }
+    outgoing.end(typeof body === "string" ? body : undefined);
+  }
+
+  open(headers: HeaderValues): void {
+    this.#outgoing.writeHead(200, headers);
+  }
+
+  write(text: string): number {
+    this.#outgoing.write(text);
+    return this.#outgoing.writableLength;
+  }
+
+  end(): void {
+    this.#outgoing.end();
+  }
+
+  destroy(): void {
+    this.#outgoing.destroy();
+  }
+
+  onGone(listener: () => void): void {
+    const outgoing = this.#outgoing;
+    if (outgoing.destroyed) queueMicrotask(listener);
+    else outgoing.on("close", () => outgoing.writableEnded || listener());
+  }
+}

@@ -1,0 +1,85 @@
+import { Readable } from "node:stream";
+import type { HeaderValues, HttpExchange } from "./exchange.ts";
+import { readBody } from "./read-body.ts";
+
+export class WebExchange implements HttpExchange {
+  readonly method: string;
+  readonly path: string;
+  readonly #request: Request;
+  readonly #deliver: (response: Response) => void;
+  readonly #onGone: (() => void)[] = [];
+  #stream: ReadableStreamDefaultController<Uint8Array> | undefined;
+  #state: "open" | "ended" | "gone" = "open";
+
+  /** `deliver` gets the response as soon as its head is known. */
+  constructor(request: Request, deliver: (response: Response) => void) {
+    this.#request = request;
+    this.#deliver = deliver;
+    this.method = request.method;
+    this.path = new URL(request.url).pathname;
+    if (request.signal.aborted) this.#leave();
+    request.signal.addEventListener("abort", () => this.#leave());
+  }
+
+  header(name: string): string | undefined {
+    const value = this.#request.headers.get(name) ?? undefined;
+    return value === undefined && name === "host" ? new URL(this.#request.url).host : value;
+  }
+
+  readBody(maxBytes: number): Promise<Buffer> {
+    return readBody(
+      Readable.from(this.#request.body ?? [], { objectMode: false }),
+      this.header("content-length"),
+      maxBytes,
+    );
+  }
+
+  respond(status: number, headers: HeaderValues, body?: string | Buffer[]): void {
+    if (this.#state === "open") this.#state = "ended";
+    this.#deliver(new Response(Array.isArray(body) ? Buffer.concat(body) : body, { status, headers }));
+  }
+
+  open(headers: HeaderValues): void {
+    const source: UnderlyingDefaultSource<Uint8Array> = {
+      start: (stream) => {
+        this.#stream = stream;
+      },
+      cancel: () => this.#leave(),
+    };
+    this.#deliver(
+      new Response(new ReadableStream(source, { highWaterMark: 0, size: ({ length }) => length }), {
+        headers,
+      }),
+    );
+  }
+
+  write(text: string): number {
+    if (this.#state !== "open") return 0;
+    this.#stream?.enqueue(Buffer.from(text));
+    return -(this.#stream?.desiredSize ?? 0);
+  }
+
+  end(): void {
+    if (this.#state !== "open") return;
+    this.#state = "ended";
+    this.#stream?.close();
+  }
+
+  destroy(): void {
+    this.#stream?.error(new Error("The client did not keep up."));
+    this.#leave();
+  }
+
+  onGone(listener: () => void): void {
+    if (this.#state === "gone") queueMicrotask(listener);
+    else this.#onGone.push(listener);
+  }
+
+  #leave(): void {
+    if (this.#state !== "open") return;
+    this.#state = "gone";
+    // Nobody reads this, but the server's handler has to return.
+    this.#deliver(new Response(null, { status: 499 }));
+    for (const listener of this.#onGone) listener();
+  }
+}

@@ -1,0 +1,115 @@
+import type { CallToolResult } from "@modelcontextprotocol/server";
+import { inexactNumberAdvice } from "../../core/exact-numbers.ts";
+import { isJsonObject, type JsonObject } from "../../core/json.ts";
+import type { CallAnswer } from "../../gateway/layer.ts";
+import { OUTCOME_META_KEY, type Outcome, outcomeResult } from "../../models/outcome.ts";
+import type { ResolvedTool } from "../../models/resolved.ts";
+import type { BuiltInContext, BuiltInTool } from "../../router/layer.ts";
+import { decodeHeaderValue, mirroredArguments } from "../../upstreams/mirrored-headers.ts";
+import { ERROR, objectAt, type Reply, rpcError } from "../../upstreams/protocol.ts";
+import { builtInsOf } from "../tool-lists.ts";
+import { askToConnect, awaitConnection } from "./connect-account.ts";
+import { type Context, mustBeText, shortened, viewOf } from "./context.ts";
+import { rememberLinks } from "./resource-owner.ts";
+import { declaresTasks, taskFor } from "./tasks.ts";
+
+export async function callTool(context: Context): Promise<Reply> {
+  const { hub, params, caller, endpoint, relay, traceId, inexactNumber } = context;
+  const { name } = params;
+  if (typeof name !== "string") return mustBeText("name");
+  const takesTasks = declaresTasks(relay.client);
+  const { scope } = endpoint;
+  const waitSeconds = takesTasks ? 0 : undefined;
+
+  const tool = viewOf(context).toolByName(name);
+  const builtIn = builtInsOf(hub, endpoint).find(({ definition }) => definition.name === name);
+  if (builtIn) {
+    const result = await runBuiltIn(context, builtIn, {
+      caller,
+      scope,
+      signal: relay.signal,
+      relay,
+      traceId,
+      waitSeconds,
+    });
+    // A plugin that is itself a gateway has tools of these names, for approvals of its own.
+    const isTheirs = tool && outcomeIn(result)?.status === "not_found";
+    if (!isTheirs)
+      return replyWith(
+        context,
+        result,
+        outcomeIn(result),
+        takesTasks && !hub.approvalTools.includes(builtIn),
+      );
+  }
+  const mismatch = tool && relay.client.generation === "modern" && checkParameterHeaders(context, tool);
+  if (mismatch) return mismatch;
+  if (tool?.auth)
+    await awaitConnection(context, { plugin: tool.plugin, auth: tool.auth, toolId: tool.toolId });
+
+  const answer: CallAnswer = await hub.gateway.call({
+    caller,
+    scope,
+    tool: { name },
+    arguments: params.arguments,
+    signal: relay.signal,
+    relay,
+    traceId,
+    waitSeconds,
+    inexactNumber,
+  });
+  if (answer.kind === "unknown") return rpcError(ERROR.invalidParams, `Unknown tool: ${shortened(name)}`);
+  if (answer.kind === "result") {
+    if (tool && endpoint.kind === "all") rememberLinks(context, tool.plugin, answer.result);
+    return replyWith(context, answer.result, undefined, false);
+  }
+  if (answer.protocolError) return { error: answer.protocolError };
+  return replyWith(context, outcomeResult(answer.outcome), answer.outcome, takesTasks);
+}
+
+async function runBuiltIn(
+  { params, inexactNumber }: Context,
+  tool: BuiltInTool,
+  builtInContext: BuiltInContext,
+): Promise<CallToolResult> {
+  const args = params.arguments ?? {};
+  if (isJsonObject(args) && !inexactNumber) return tool.run(args, builtInContext);
+  const message = inexactNumber ? inexactNumberAdvice(inexactNumber) : "The arguments must be a JSON object.";
+  return outcomeResult({ status: "invalid_arguments", message });
+}
+
+function outcomeIn({ _meta, content: [first] }: CallToolResult): Outcome | undefined {
+  const facts = _meta?.[OUTCOME_META_KEY];
+  return isJsonObject(facts)
+    ? ({ ...facts, message: first?.type === "text" ? first.text : "" } as Outcome)
+    : undefined;
+}
+
+/** A client that can do better than read an outcome's text gets a task, or is asked to open the link. */
+async function replyWith(
+  context: Context,
+  result: CallToolResult,
+  outcome: Outcome | undefined,
+  asTask: boolean,
+): Promise<Reply> {
+  const better = outcome && (askToConnect(context, outcome) ?? (asTask && (await taskFor(context, outcome))));
+  if (better) return better;
+  return { result: context.relay.client.generation === "legacy" ? forOlderClient(result) : result };
+}
+
+/** The older generation allows only an object as structured content. */
+function forOlderClient(result: JsonObject): JsonObject {
+  const { structuredContent } = result;
+  if (structuredContent === undefined || isJsonObject(structuredContent)) return result;
+  return { ...result, structuredContent: { result: structuredContent } };
+}
+
+function checkParameterHeaders({ http, params }: Context, { definition }: ResolvedTool): Reply | undefined {
+  const wrong = mirroredArguments(definition.inputSchema, objectAt(params, "arguments")).find(
+    ([name, value]) => {
+      const header = http.header(name.toLowerCase());
+      return header === undefined || decodeHeaderValue(header) !== value;
+    },
+  );
+  return wrong && rpcError(ERROR.headerMismatch, `The ${wrong[0]} header must repeat its argument.`);
+}

@@ -1,0 +1,65 @@
+import type { ResolvedPlugin } from "../../models/resolved.ts";
+import { objectAt } from "../../upstreams/protocol.ts";
+import { decodeSegment } from "../endpoint.ts";
+import type { Visit } from "../hub.ts";
+import { viewOf } from "./context.ts";
+
+export type Feature = "resources" | "prompts";
+
+/**
+ * On `/mcp`, equal names in two plugins are kept apart by a prefix: `awb://docs/file:///a.md` and
+ * `docs:summarize`. The plugin's id is percent-encoded there, so it never holds the separator.
+ */
+const FORMS = {
+  resources: { before: "awb://", after: "/" },
+  prompts: { before: "", after: ":" },
+};
+
+/** A resource or a prompt, under the name that its own server knows. */
+export interface Located {
+  plugin: ResolvedPlugin;
+  name: string;
+  /** What the client puts before this plugin's names. */
+  prefix: string;
+}
+
+export function prefixOf({ endpoint }: Visit, feature: Feature, { pluginId }: ResolvedPlugin): string {
+  if (endpoint.kind === "plugin") return "";
+  return `${FORMS[feature].before}${encodeURIComponent(pluginId)}${FORMS[feature].after}`;
+}
+
+/** The plugins whose resources or prompts this caller may read here. */
+export function pluginsWith(visit: Visit, feature: Feature): ResolvedPlugin[] {
+  const { kind, scope } = visit.endpoint;
+  if (kind === "router") return [];
+  const view = viewOf(visit);
+  const plugins = scope.pluginId === undefined ? view.plugins() : [view.plugin(scope.pluginId) ?? []].flat();
+  return plugins.filter((plugin) => offers(visit, plugin, feature));
+}
+
+export function locate(visit: Visit, feature: Feature, given: string): Located | undefined {
+  if (visit.endpoint.kind !== "all") {
+    const [plugin] = pluginsWith(visit, feature);
+    return plugin && { plugin, name: given, prefix: "" };
+  }
+  const { before, after } = FORMS[feature];
+  const end = given.startsWith(before) ? given.indexOf(after, before.length) : -1;
+  const pluginId = end < 0 ? undefined : decodeSegment(given.slice(before.length, end));
+  const plugin = pluginId === undefined ? null : viewOf(visit).plugin(pluginId);
+  if (!plugin || !offers(visit, plugin, feature)) return undefined;
+  return { plugin, name: given.slice(end + 1), prefix: given.slice(0, end + 1) };
+}
+
+export function allowsSubscriptions({ server }: ResolvedPlugin): boolean {
+  return objectAt(server.capabilities, "resources").subscribe === true;
+}
+
+/** On its own endpoint a server speaks for itself, also when discovery has never reached it. */
+function offers(
+  { endpoint }: Visit,
+  { type, unavailable, server }: ResolvedPlugin,
+  feature: Feature,
+): boolean {
+  if (type.type_name !== "mcp" || unavailable) return false;
+  return endpoint.kind === "plugin" || Boolean(server.capabilities?.[feature]);
+}

@@ -1,0 +1,75 @@
+import { isJsonObject } from "../../core/json.ts";
+import { ERROR, type Reply, rpcError } from "../../upstreams/protocol.ts";
+import { resourceSubscribed } from "../events.ts";
+import type { HttpChannel } from "../http/channel.ts";
+import type { Message } from "../http/read-messages.ts";
+import { LOG_LEVELS } from "../relay/live-request.ts";
+import { MAX_SUBSCRIPTIONS } from "../sessions.ts";
+import { type Context, mustBeText, NOT_UP_TO_DATE } from "./context.ts";
+import { initializeResult } from "./describe.ts";
+import { asCaller, failureError, outcomeError } from "./forward.ts";
+import { locate } from "./names.ts";
+import { refuseResource, subjectOf } from "./reads.ts";
+
+const MAX_CAPABILITIES_LENGTH = 4096;
+export const MAX_SUBSCRIBED_URI_LENGTH = 8192;
+const DONE: Reply = { result: {} };
+const NEEDS_SESSION = rpcError(
+  ERROR.invalidRequest,
+  "This needs a session: send initialize, then its Mcp-Session-Id.",
+);
+
+export async function initialize(channel: HttpChannel, { params = {} }: Message): Promise<Reply> {
+  const { hub, caller, endpoint } = channel.visit;
+  if (typeof params.protocolVersion !== "string") return mustBeText("protocolVersion");
+  const { elicitation, sampling, roots } = isJsonObject(params.capabilities) ? params.capabilities : {};
+  const capabilities = { elicitation, sampling, roots };
+  if (JSON.stringify(capabilities).length > MAX_CAPABILITIES_LENGTH)
+    return rpcError(
+      ERROR.invalidParams,
+      `Invalid params: capabilities are over ${MAX_CAPABILITIES_LENGTH} characters.`,
+    );
+  const session = await hub.sessions.create(caller.userId, endpoint.path, capabilities);
+  channel.headers = { "mcp-session-id": session.id };
+  return { result: initializeResult(channel.visit, params.protocolVersion) };
+}
+
+export async function setLogLevel({ hub, session, params: { level } }: Context): Promise<Reply> {
+  if (typeof level !== "string" || !LOG_LEVELS.includes(level))
+    return rpcError(ERROR.invalidParams, `Invalid params: level must be one of ${LOG_LEVELS.join(", ")}.`);
+  if (!session) return NEEDS_SESSION;
+  await hub.sessions.setLogLevel(session, level);
+  return DONE;
+}
+
+/** The replica with the session's stream holds the subscription. This one only learns whether the server agrees. */
+export async function subscribe(context: Context): Promise<Reply> {
+  const { hub, caller, session, relay, traceId } = context;
+  const { uri: given } = context.params;
+  if (typeof given !== "string") return mustBeText("uri");
+  if (!session) return NEEDS_SESSION;
+  if (!hub.snapshots.upToDate) return NOT_UP_TO_DATE;
+  if (session.subscriptions.length >= MAX_SUBSCRIPTIONS || given.length > MAX_SUBSCRIBED_URI_LENGTH) {
+    const limits = `${MAX_SUBSCRIPTIONS} subscriptions, to URIs of up to ${MAX_SUBSCRIBED_URI_LENGTH} characters`;
+    return rpcError(ERROR.invalidParams, `A session may have ${limits}.`);
+  }
+  const located = locate(context, "resources", given);
+  if (!located) return refuseResource(context, given);
+  const { plugin, name: uri } = located;
+
+  await hub.audit.record(caller, resourceSubscribed({}, subjectOf(plugin, { uri }, traceId)));
+  const reached = await asCaller(hub, caller, plugin, (credential) =>
+    hub.upstreams.subscribe(plugin, { uri, caller, credential, relay, onUpdate() {}, onLost() {} }),
+  );
+  if (reached.refusal) return outcomeError(reached.refusal);
+  if (reached.failure) return failureError(reached.failure);
+  await hub.sessions.setSubscribed(session, given, true).finally(reached.value);
+  return DONE;
+}
+
+export async function unsubscribe({ hub, session, params: { uri } }: Context): Promise<Reply> {
+  if (typeof uri !== "string") return mustBeText("uri");
+  if (!session) return NEEDS_SESSION;
+  await hub.sessions.setSubscribed(session, uri, false);
+  return DONE;
+}

@@ -1,0 +1,18 @@
+import type { JsonObject } from "../core/json.ts";
+import { META, objectAt } from "../upstreams/protocol.ts";
+import type { Visit } from "./hub.ts";
+import { serverInfoOf } from "./methods/describe.ts";
+
+const CACHEABLE = /^(server\/discover|resources\/read|.*\/list)$/;
+/** What a caller sees depends on who they are, and an admin's change must count at once. */
+const CACHE_HINTS = { ttlMs: 0, cacheScope: "private" };
+
+/** Adds what every result carries in the newer generation. */
+export function modernResult(visit: Visit, method: string, result: JsonObject): JsonObject {
+  return {
+    resultType: "complete",
+    ...result,
+    ...(method !== "tools/call" && CACHEABLE.test(method) && !result.resultType && CACHE_HINTS),
+    _meta: { ...objectAt(result, "_meta"), [META.serverInfo]: serverInfoOf(visit) },
+  };
+}

@@ -1,0 +1,124 @@
+import type { JsonObject } from "../core/json.ts";
+import type { ClientTraits, Notice } from "../upstreams/layer.ts";
+import { META, objectAt, type RequestId } from "../upstreams/protocol.ts";
+import type { HttpChannel } from "./http/channel.ts";
+import { viewOf } from "./methods/context.ts";
+import { pluginsWith } from "./methods/names.ts";
+import { modernResult } from "./modern-result.ts";
+import { wantsLog } from "./relay/live-request.ts";
+import { ResourceWatch } from "./resource-watch.ts";
+
+export const LISTS = ["tools", "prompts", "resources"] as const;
+export type List = (typeof LISTS)[number];
+
+/** An older client's GET stream, or a newer one's `subscriptions/listen`. */
+export class NoticeStream {
+  readonly channel: HttpChannel;
+  client: ClientTraits;
+  /** The id of the `subscriptions/listen` request. */
+  readonly #subscriptionId: RequestId | undefined;
+  /** For each list that the client follows, what it looked like when the client was last told. */
+  readonly #told: Map<List, string>;
+  readonly #watches = new Map<string, ResourceWatch>();
+  #isOpen = false;
+  #ended = false;
+
+  constructor(
+    channel: HttpChannel,
+    client: ClientTraits,
+    lists: readonly List[],
+    subscriptionId?: RequestId,
+  ) {
+    this.channel = channel;
+    this.client = client;
+    this.#subscriptionId = subscriptionId;
+    this.#told = new Map(lists.map((list) => [list, this.#fingerprint(list)]));
+    channel.onGone = () => this.#stop();
+  }
+
+  /** Nothing is sent before this, since an acknowledgement must come first. */
+  open(acknowledged?: JsonObject): void {
+    this.#isOpen = true;
+    if (acknowledged) this.#send("notifications/subscriptions/acknowledged", { notifications: acknowledged });
+    else this.channel.comment();
+    this.compareLists();
+  }
+
+  /** Follows exactly these resources. Resolves to those among the new ones that their servers accepted. */
+  async watch(uris: readonly string[]): Promise<string[]> {
+    for (const [uri, watch] of this.#watches) {
+      if (uris.includes(uri)) continue;
+      watch.stop();
+      this.#watches.delete(uri);
+    }
+    const added = this.#ended ? [] : [...new Set(uris)].filter((uri) => !this.#watches.has(uri));
+    const accepted = await Promise.all(
+      added.map((uri) => {
+        const onUpdate = (params: JsonObject): void => this.#send("notifications/resources/updated", params);
+        const watch = new ResourceWatch(this.channel.visit, this.client, uri, onUpdate);
+        this.#watches.set(uri, watch);
+        return watch.start();
+      }),
+    );
+    return added.filter((_uri, index) => accepted[index]);
+  }
+
+  /** After a change to the catalog or to people, tells the client of the lists that changed for it. */
+  compareLists(): void {
+    if (!this.#isOpen) return;
+    if (!viewOf(this.channel.visit).exists) {
+      this.#send("notifications/tools/list_changed", {}, this.#told.has("tools"));
+      this.end();
+      return;
+    }
+    for (const [list, before] of this.#told) {
+      const now = this.#fingerprint(list);
+      this.#told.set(list, now);
+      this.#send(`notifications/${list}/list_changed`, {}, now !== before);
+    }
+  }
+
+  /** Changes to tools are not passed on from here: the catalog has to accept them first. */
+  hear({ pluginId, method, params, userId }: Notice): void {
+    const { visit } = this.channel;
+    if ((userId ?? visit.caller.userId) !== visit.caller.userId) return;
+    if (visit.endpoint.kind === "router" || !viewOf(visit).plugin(pluginId)) return;
+    if (method === "notifications/message") this.#send(method, params, wantsLog(this.client, params));
+    else if (method === "notifications/prompts/list_changed")
+      this.#send(method, {}, this.#told.has("prompts"));
+    else if (method === "notifications/resources/list_changed")
+      this.#send(method, {}, this.#told.has("resources"));
+  }
+
+  end(): void {
+    const id = this.#subscriptionId;
+    if (id === undefined) this.channel.close();
+    else {
+      const result = { _meta: { [META.subscriptionId]: id } };
+      this.channel.finish({ result: modernResult(this.channel.visit, "subscriptions/listen", result) });
+    }
+    this.#stop();
+  }
+
+  #stop(): void {
+    this.#ended = true;
+    this.channel.visit.hub.streams.remove(this);
+    void this.watch([]);
+  }
+
+  #send(method: string, params: JsonObject, isWanted = true): void {
+    if (!isWanted || !this.#isOpen) return;
+    const id = this.#subscriptionId;
+    const stamp =
+      id === undefined ? {} : { _meta: { ...objectAt(params, "_meta"), [META.subscriptionId]: id } };
+    this.channel.send({ method, params: { ...params, ...stamp } });
+  }
+
+  #fingerprint(list: List): string {
+    const { visit } = this.channel;
+    if (list === "tools") return visit.hub.toolLists.digest(visit, this.client.generation);
+    return JSON.stringify(
+      pluginsWith(visit, list).map(({ pluginId, connectionHash }) => [pluginId, connectionHash]),
+    );
+  }
+}

@@ -1,0 +1,86 @@
+import { ERROR, type Reply, rpcError } from "../../upstreams/protocol.ts";
+import type { Channel } from "../http/channel.ts";
+import type { LiveRequest, RequestFacts } from "./live-request.ts";
+import {
+  type CallIdentity,
+  type Continuation,
+  digestOfCall,
+  ParkableRequest,
+  type ParkingLot,
+} from "./parkable-request.ts";
+import { exposeChannel, RemoteChannel } from "./remote-channel.ts";
+import type { Switchboard } from "./switchboard.ts";
+
+const MAX_PARKED_PER_USER = 200;
+const NOT_CONTINUABLE = rpcError(
+  ERROR.invalidParams,
+  "This requestState is unknown, expired or already used, or it belongs to another caller or other arguments.",
+);
+const HOLDER_SILENT = rpcError(
+  ERROR.internal,
+  "The replica that held this call has stopped. The call may or may not have taken effect; check before you send it again.",
+);
+const TOO_MANY_PARKED = rpcError(
+  ERROR.refused,
+  `${MAX_PARKED_PER_USER} calls of this user are already waiting for input.`,
+);
+
+/**
+ * A newer client is asked by answering `input_required`, and comes back with the same request. Meanwhile
+ * the call stays parked, past the pipeline, under a `requestState` that is good once. So a continuation
+ * needs no second approval, and has no way to bring other arguments.
+ */
+export class Continuations implements ParkingLot {
+  readonly switchboard: Switchboard;
+  readonly lifeMs: number;
+  readonly #parked = new Map<string, Set<LiveRequest>>();
+  #draining = false;
+
+  constructor(switchboard: Switchboard, lifeMs: number) {
+    this.switchboard = switchboard;
+    this.lifeMs = lifeMs;
+    switchboard.onUnknown<Continuation>((content) => content.kind === "continuation" && this.refuse(content));
+  }
+
+  begin(channel: Channel, facts: RequestFacts, identity: CallIdentity): LiveRequest {
+    return new ParkableRequest(channel, facts, identity, this);
+  }
+
+  /** Hands the channel to the parked call, on whichever replica that is. */
+  resume(requestState: unknown, channel: Channel, facts: RequestFacts, identity: CallIdentity): void {
+    const replyTo = exposeChannel(this.switchboard, channel, HOLDER_SILENT);
+    const { canStream } = channel;
+    const continuation: Continuation = {
+      kind: "continuation",
+      digest: digestOfCall(identity),
+      facts,
+      replyTo,
+      canStream,
+    };
+    if (typeof requestState !== "string" || !this.switchboard.send(requestState, continuation))
+      this.refuse(continuation);
+  }
+
+  refuse({ replyTo }: Continuation): void {
+    new RemoteChannel(this.switchboard, replyTo, false).finish(NOT_CONTINUABLE);
+  }
+
+  park(userId: string, request: LiveRequest): Reply | undefined {
+    if (this.#draining) return rpcError(ERROR.refused, "The workbench is stopping.");
+    const requests = this.#parked.get(userId) ?? new Set();
+    if (requests.size >= MAX_PARKED_PER_USER) return TOO_MANY_PARKED;
+    this.#parked.set(userId, requests.add(request));
+    return undefined;
+  }
+
+  unpark(userId: string, request: LiveRequest): void {
+    const requests = this.#parked.get(userId);
+    if (requests?.delete(request) && requests.size === 0) this.#parked.delete(userId);
+  }
+
+  /** A shutdown cannot wait for people to fill in forms. */
+  drain(): void {
+    this.#draining = true;
+    for (const requests of [...this.#parked.values()]) for (const request of [...requests]) request.cancel();
+  }
+}

@@ -1,0 +1,97 @@
+import type { JsonObject } from "../../core/json.ts";
+import type { Reply } from "../../upstreams/protocol.ts";
+import type { Answer, Channel } from "../http/channel.ts";
+import type { Switchboard } from "./switchboard.ts";
+
+const PULSE_MS = 2000;
+/** Progress and logs are dropped while this many letters wait. Answers never are. */
+const MAX_BACKLOG = 1000;
+
+type Downstream =
+  | { kind: "pulse"; from: string }
+  | { kind: "message"; message: JsonObject }
+  | { kind: "reply"; reply: Reply }
+  | { kind: "close" };
+
+/** A channel that is open on another replica, or on this one, as seen by the call that writes to it. */
+export class RemoteChannel implements Channel {
+  readonly canStream: boolean;
+  onGone: (() => void) | undefined;
+  readonly #switchboard: Switchboard;
+  readonly #to: string;
+  readonly #from: string;
+  readonly #pulse: NodeJS.Timeout;
+
+  constructor(switchboard: Switchboard, to: string, canStream: boolean) {
+    this.#switchboard = switchboard;
+    this.#to = to;
+    this.canStream = canStream;
+    this.#from = switchboard.listen(() => this.onGone?.());
+    const pulse = (): void => this.#post({ kind: "pulse", from: this.#from });
+    this.#pulse = setInterval(pulse, PULSE_MS).unref();
+    pulse();
+  }
+
+  send(message: JsonObject): void {
+    if (this.#switchboard.backlog < MAX_BACKLOG) this.#post({ kind: "message", message });
+  }
+
+  finish(answer: Answer): void {
+    this.#end({
+      kind: "reply",
+      reply: answer.json ? { result: JSON.parse(answer.json.toString()) } : answer,
+    });
+  }
+
+  close(): void {
+    this.#end({ kind: "close" });
+  }
+
+  #end(last: Downstream): void {
+    clearInterval(this.#pulse);
+    this.#switchboard.hangUp(this.#from);
+    this.#post(last);
+  }
+
+  #post(content: Downstream): void {
+    this.#switchboard.send(this.#to, content);
+  }
+}
+
+/**
+ * Opens `channel` to a `RemoteChannel`, and gives the address for it. When the other side's pulse stops,
+ * as it does if that replica is killed, the channel is finished with `whenSilent`.
+ */
+export function exposeChannel(switchboard: Switchboard, channel: Channel, whenSilent: Reply): string {
+  let caller: string | undefined;
+  let isGone = false;
+  const hangUp = (): void => {
+    clearTimeout(silence);
+    switchboard.hangUp(address);
+  };
+  const tellGone = (): void => {
+    isGone = true;
+    if (!caller) return;
+    hangUp();
+    switchboard.send(caller, { kind: "gone" });
+  };
+  const silence = setTimeout(() => {
+    channel.finish(whenSilent);
+    tellGone();
+    hangUp();
+  }, 4 * PULSE_MS).unref();
+  const address = switchboard.listen<Downstream>((content) => {
+    silence.refresh();
+    if (content.kind === "pulse") {
+      caller = content.from;
+      if (isGone) tellGone();
+    } else if (content.kind === "message") channel.send(content.message);
+    else {
+      hangUp();
+      if (content.kind === "reply") channel.finish(content.reply);
+      else channel.close();
+    }
+  });
+  channel.onGone = tellGone;
+  return address;
+}

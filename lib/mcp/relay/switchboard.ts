@@ -1,0 +1,110 @@
+import { randomBytes } from "node:crypto";
+import type { DatabaseLayer } from "../../db/layer.ts";
+
+const ADDRESS_FORM = /^([0-9a-f]{16})\.[0-9a-f]{32}$/;
+const LETTER_LIFE_MS = 10 * 60_000;
+
+interface Letter {
+  address: string;
+  content: unknown;
+}
+
+/**
+ * A live call is held by one replica, but the client's next POST may reach any. So whatever waits for
+ * the client listens at an address that names its replica, and others send there through PostgreSQL.
+ */
+export class Switchboard {
+  readonly #layer: DatabaseLayer;
+  readonly #replica = randomBytes(8).toString("hex");
+  readonly #listeners = new Map<string, (content: never) => void>();
+  readonly #outbox: (Letter & { recipient: string })[] = [];
+  /** Each runs one batch at a time, which keeps letters in order. */
+  #sending: Promise<void> = Promise.resolve();
+  #collecting: Promise<void> = Promise.resolve();
+  #onUnknown: (content: never) => void = () => {};
+
+  constructor(layer: DatabaseLayer) {
+    this.#layer = layer;
+    layer.events.subscribe(topicOf(this.#replica), () => {
+      this.#collecting = this.#collecting.then(() => this.#collect()).catch((err) => this.#warn(err));
+    });
+  }
+
+  /** How many letters wait to be written. */
+  get backlog(): number {
+    return this.#outbox.length;
+  }
+
+  /** Gives a new address, which cannot be guessed. */
+  listen<Content>(listener: (content: Content) => void): string {
+    const address = `${this.#replica}.${randomBytes(16).toString("hex")}`;
+    this.#listeners.set(address, listener);
+    return address;
+  }
+
+  hangUp(address: string): void {
+    this.#listeners.delete(address);
+  }
+
+  /** Gets what was sent to an address of this replica at which nobody listens any more. */
+  onUnknown<Content>(listener: (content: Content) => void): void {
+    this.#onUnknown = listener;
+  }
+
+  /** False for text that is no address. Delivery is not promised. */
+  send<Content>(address: string, content: Content): boolean {
+    const recipient = ADDRESS_FORM.exec(address)?.[1];
+    if (!recipient) return false;
+    if (recipient === this.#replica) this.#deliver({ address, content });
+    else if (this.#outbox.push({ recipient, address, content }) === 1)
+      this.#sending = this.#sending.then(() => this.#post()).catch((err) => this.#warn(err));
+    return true;
+  }
+
+  async settled(): Promise<void> {
+    await this.#sending;
+  }
+
+  /** Removes the letters to replicas that are gone. */
+  async sweep(): Promise<void> {
+    await this.#layer.db.mcpLetter.deleteMany({
+      where: { sentAt: { lt: new Date(Date.now() - LETTER_LIFE_MS) } },
+    });
+  }
+
+  #deliver({ address, content }: Letter): void {
+    (this.#listeners.get(address) ?? this.#onUnknown)(content as never);
+  }
+
+  async #post(): Promise<void> {
+    const { db, events, keyring } = this.#layer;
+    const data = this.#outbox.splice(0).map(({ recipient, ...letter }) => ({
+      recipient,
+      bodySealed: keyring.seal(JSON.stringify(letter), bindingOf(recipient)),
+    }));
+    await db.mcpLetter.createMany({ data });
+    for (const recipient of new Set(data.map((row) => row.recipient)))
+      await events.publish(db, topicOf(recipient));
+  }
+
+  async #collect(): Promise<void> {
+    const { db, keyring } = this.#layer;
+    const rows = await db.$queryRaw<{ body_sealed: string }[]>`
+      WITH taken AS (DELETE FROM mcp_letters WHERE recipient = ${this.#replica} RETURNING seq, body_sealed)
+      SELECT body_sealed FROM taken ORDER BY seq`;
+    for (const row of rows)
+      this.#deliver(JSON.parse(keyring.open(row.body_sealed, bindingOf(this.#replica))));
+  }
+
+  #warn(err: unknown): void {
+    this.#layer.log.warn({ err }, "A message between replicas was lost");
+  }
+}
+
+function topicOf(replica: string): string {
+  return `mcp letters ${replica}`;
+}
+
+function bindingOf(recipient: string): string[] {
+  return ["mcp letter", recipient];
+}

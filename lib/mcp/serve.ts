@@ -1,0 +1,118 @@
+import { isWorkbenchError } from "../core/errors.ts";
+import { ERROR } from "../upstreams/protocol.ts";
+import { serveBatch } from "./batch.ts";
+import { dispatch, failure, isRequest } from "./dispatch.ts";
+import { endpointAt } from "./endpoint.ts";
+import { HttpChannel } from "./http/channel.ts";
+import { type HttpExchange, type Rejection, reject, rejection } from "./http/exchange.ts";
+import { checkMediaTypes, checkOrigin, DATABASE_AWAY, unauthenticated } from "./http/guards.ts";
+import { type Post, readPost } from "./http/read-messages.ts";
+import type { Hub, Visit } from "./hub.ts";
+import { listen, openSessionStream } from "./listen.ts";
+import { viewOf } from "./methods/context.ts";
+import { initialize } from "./methods/session-methods.ts";
+import type { Session } from "./sessions.ts";
+
+const NO_SUCH_ENDPOINT = rejection(
+  404,
+  ERROR.refused,
+  "There is no such MCP endpoint, or it is closed to you.",
+);
+const SESSION_GONE = rejection(
+  404,
+  ERROR.sessionNotFound,
+  "Session not found. Send initialize to start a new one.",
+);
+const NOT_ALLOWED = rejection(
+  405,
+  ERROR.refused,
+  "Send MCP messages with POST. GET and DELETE need an Mcp-Session-Id.",
+  {
+    allow: "POST, GET, DELETE",
+  },
+);
+
+/** Serves one HTTP request to any MCP endpoint. Never rejects. */
+export async function serve(hub: Hub, http: HttpExchange): Promise<void> {
+  try {
+    const refusal = await admit(hub, http);
+    if (refusal) reject(http, refusal);
+  } catch (err) {
+    hub.log.error({ err }, "An MCP request failed");
+    reject(http, DATABASE_AWAY);
+  }
+}
+
+/** Nothing of the body is read before the caller is known. */
+async function admit(hub: Hub, http: HttpExchange): Promise<Rejection | undefined> {
+  const foreign = checkOrigin(http, hub.hosts, hub.settings);
+  if (foreign) return foreign;
+  const endpoint = endpointAt(http.path);
+  if (!endpoint) return NO_SUCH_ENDPOINT;
+
+  const url = `${hub.settings.publicUrl.startsWith("https:") ? "https" : "http"}://${http.header("host")}${endpoint.path}`;
+  const authorization = http.header("authorization");
+  let visit: Visit;
+  try {
+    visit = {
+      hub,
+      http,
+      endpoint,
+      url,
+      caller: await hub.directory.authenticateAgent(authorization, { url }),
+    };
+  } catch (error) {
+    if (isWorkbenchError(error, "unavailable"))
+      return { ...DATABASE_AWAY, error: { code: ERROR.refused, message: error.message } };
+    if (!isWorkbenchError(error, "unauthenticated") && !isWorkbenchError(error, "forbidden")) throw error;
+    hub.refusals.note(error.message);
+    return unauthenticated(hub, url, error);
+  }
+  if (endpoint.kind !== "all" && !viewOf(visit).exists) return NO_SUCH_ENDPOINT;
+  return http.method === "POST" ? servePost(visit) : serveSession(visit);
+}
+
+async function servePost(visit: Visit): Promise<Rejection | undefined> {
+  const { hub, http } = visit;
+  const post = checkMediaTypes(http) ?? (await readPost(http, hub.settings.limits));
+  if ("status" in post) return post;
+  const { body, generation } = post;
+  const request = !Array.isArray(body) && isRequest(body) ? body : undefined;
+
+  if (generation === "modern" && request?.method === "subscriptions/listen") return listen(visit, request);
+  if (generation === "legacy" && request?.method === "initialize") {
+    const channel = new HttpChannel(visit, request.id, generation);
+    channel.finish(await initialize(channel, request).catch((err) => failure(visit, err)));
+    return undefined;
+  }
+  const session = generation === "legacy" ? await sessionOf(visit) : undefined;
+  if (session === null) return { ...SESSION_GONE, id: request?.id };
+  if (request) await dispatch(visit, new HttpChannel(visit, request.id, generation), request, post, session);
+  else await serveOthers(visit, post, session);
+  return undefined;
+}
+
+/** Notifications, responses and batches. */
+async function serveOthers(visit: Visit, post: Post, session: Session | undefined): Promise<void> {
+  const messages = [post.body].flat();
+  for (const message of messages)
+    if (session && !isRequest(message)) await visit.hub.sessionCalls.receive(session.id, message);
+  if (messages.some(isRequest)) await serveBatch(visit, messages, post, session);
+  else visit.http.respond(202, {});
+}
+
+async function serveSession(visit: Visit): Promise<Rejection | undefined> {
+  const { hub, http } = visit;
+  const session = http.method === "GET" || http.method === "DELETE" ? await sessionOf(visit) : undefined;
+  if (!session) return session === null ? SESSION_GONE : NOT_ALLOWED;
+  if (http.method === "GET") return openSessionStream(visit, session);
+  await hub.sessions.end(session);
+  http.respond(200, {});
+  return undefined;
+}
+
+/** Null for an id that is not this caller's. A request without one is served too, as a client that can answer nothing. */
+async function sessionOf({ hub, http, caller, endpoint }: Visit): Promise<Session | null | undefined> {
+  const id = http.header("mcp-session-id");
+  return id ? ((await hub.sessions.find(id, caller.userId, endpoint.path)) ?? null) : undefined;
+}
