@@ -11,13 +11,11 @@ export function addRestoreCommand(program: Command): void {
     .argument("<file>", "a file from `awb backup`")
     .action(async (file: string) => {
       const { restoreBackup } = await import("../../lib/operations/restore.ts");
-      const { backupRestored } = await import("../../lib/operations/events.ts");
+      const { finishRestore } = await import("../../lib/operations/finish-restore.ts");
       await withDatabase(async (core, pool) => {
-        const { takenAt, rows } = await restoreBackup(core, pool, file);
-        await withServices((services) =>
-          services.audit.record(OPERATOR, backupRestored({ taken_at: takenAt, rows })),
-        );
-        say(`Restored ${rows} rows, as they stood at ${takenAt}.`);
+        const restored = await restoreBackup(core, pool, file);
+        await withServices((services) => finishRestore(services, OPERATOR, restored));
+        say(`Restored ${restored.rows} rows, as they stood at ${restored.takenAt}.`);
       });
     });
 }

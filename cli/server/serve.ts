@@ -28,9 +28,7 @@ export async function serve({ host, port, catalog, dev = false }: ServeOptions):
     const told = stopSignal();
     const next = await prepareNext(listener, listen, dev);
     listener.handle = (request, response) =>
-      MCP_PATH.test(request.url ?? "")
-        ? serveWithFetchHandler(services.mcp.handle, request, response)
-        : next(request, response);
+      MCP_PATH.test(request.url ?? "") ? services.mcp.handleNode(request, response) : next(request, response);
     say(await greeting(services));
     await told;
     say("Stopping: finishing the calls under way");

@@ -92,6 +92,29 @@ test("a backup taken under load restores elsewhere, where a held call can still 
     .toMatchObject([{ arguments: AWKWARD, headers: { "x-key": "plugin-secret" } }]);
 });
 
+test("a call that was approved but had not run when the backup was taken never runs from the copy", async () => {
+  const upstream = await startUpstream();
+  await addPlugin(source, { plugin_id: "once", plugin_type: upstream.pluginType, default_governance: HELD });
+  const { agent } = await addPerson(source, "member");
+  const held: any = await source.gateway.call({
+    caller: agent,
+    tool: { id: "once-echo" },
+    arguments: {},
+    waitSeconds: 0,
+  });
+  const where = { id: held.outcome.approval_id };
+  // With no time of decision, no sweep takes it up before the backup does.
+  await source.db.approval.update({ where, data: { status: "approved" } });
+  const midway = join(scratchDir(), "midway.backup");
+  await writeBackup(source.pool, midway);
+
+  const env = await emptyInstallation();
+  await awb(["restore", midway], env);
+  const copy = await startReplica(env);
+  expect(await copy.db.approval.findUnique({ where })).toMatchObject({ status: "invalidated" });
+  expect(upstream.calls).toEqual([]);
+});
+
 test("a backup never overwrites a file, and a restore never a database", async () => {
   await expect(writeBackup(source.pool, file)).rejects.toThrow("already exists");
   await expect(restore(source.env, file)).rejects.toThrow("not empty");

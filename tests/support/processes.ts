@@ -43,6 +43,9 @@ export function awb(args: string[], env: Env, input = "") {
   return run.finished;
 }
 
+/** Arguments for a server that needs none of the sample plugins, and starts sooner without them. */
+export const WITHOUT_SAMPLES = ["--catalog", packagePath("tests", "fixtures", "empty-catalog.json")];
+
 /** The production build under `awb serve`. Without `AWB_DATA_DIR` it gets a new embedded database. */
 export async function startServer(settings: Env = {}, args: string[] = []) {
   const env = { ...settings, AWB_DATA_DIR: settings.AWB_DATA_DIR ?? scratchDir() };

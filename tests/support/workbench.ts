@@ -25,10 +25,8 @@ export async function startReplica(env: Env, port = 0): Promise<TestWorkbench> {
   onCleanup(stop);
   await services.lifecycle.serve();
   http.server.on("request", (incoming, outgoing) => {
-    const isRest = incoming.url?.startsWith("/api/v1/");
-    const handle = (request: Request) =>
-      isRest ? handleRest(services, request) : services.mcp.handle(request);
-    void serveWithFetchHandler(handle, incoming, outgoing);
+    if (!incoming.url?.startsWith("/api/v1/")) return services.mcp.handleNode(incoming, outgoing);
+    return serveWithFetchHandler((request) => handleRest(services, request), incoming, outgoing);
   });
   return { ...services, url: http.url, stop };
 }
