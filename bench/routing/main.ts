@@ -12,7 +12,8 @@ import { type Figures, scoreLLM, scoreSearch, timeSearch } from "./measure.ts";
 import { catalogOf, paddingFor, readQueries, readTools, type SetTool } from "./sets.ts";
 
 const TIMED_CATALOG = 10_000;
-const ROUTER_VARIABLE = /^(AWB_LLM_|AWB_ROUTER_|AWB_OUTBOUND_|(CEREBRAS|GEMINI)_API_KEY$|PATH$)/;
+const ROUTER_VARIABLE =
+  /^(AWB_LLM_|AWB_ROUTER_|AWB_ALLOW_PRIVATE_ADDRESSES$|(CEREBRAS|GEMINI)_API_KEY$|PATH$)/;
 
 interface Options {
   distractors?: string;

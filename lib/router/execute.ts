@@ -7,7 +7,8 @@ import { outcomeResult } from "../models/outcome.ts";
 import { joinHeldTask, noteHeldTask } from "./held-tasks.ts";
 import type { BuiltInContext, RoutingLayer } from "./layer.ts";
 import { navigate, routingOf, type TaskRequest } from "./navigate.ts";
-import { ROUTING_META_KEY, reportTask } from "./report.ts";
+import { reportTask } from "./report.ts";
+import { ROUTING_META_KEY, type RoutingMeta } from "./task-report.ts";
 import { dataResult } from "./tools/built-in.ts";
 import { NO_SUCH_TOOL } from "./tools/call-tool.ts";
 
@@ -52,7 +53,7 @@ async function routeAndCall(
   const { caller, signal } = context;
   const began = Date.now();
   const navigation = await navigate(layer, context, request);
-  const { choice, strategy, notice } = navigation;
+  const { choice, notice } = navigation;
   const dryRun = request.dry_run === true;
 
   if (choice.status !== "ready" || dryRun || signal?.aborted) {
@@ -60,7 +61,7 @@ async function routeAndCall(
     if (!dryRun && (status === "no_match" || status === "unclear"))
       layer.routing.missed.note(caller, request.task, status);
     const report = await reportTask(layer, context, navigation, dryRun);
-    return { ...dataResult(report), _meta: { [ROUTING_META_KEY]: { ran: false } } };
+    return marked(dataResult(report), { is_report: true, ...(notice && { notice }) });
   }
 
   const { toolId } = choice.tool;
@@ -77,7 +78,9 @@ async function routeAndCall(
   const wait = context.waitSeconds ?? layer.settings.approvalWaitSeconds;
   const waitSeconds = Math.max(0, wait - (Date.now() - began) / 1000);
   const result = answerAsResult(await layer.gateway.call({ ...call, waitSeconds }), NO_SUCH_TOOL);
-  return notice
-    ? { ...result, _meta: { ...result._meta, [ROUTING_META_KEY]: { strategy, notice } } }
-    : result;
+  return notice ? marked(result, { is_report: false, notice }) : result;
+}
+
+function marked(result: CallToolResult, meta: RoutingMeta): CallToolResult {
+  return { ...result, _meta: { ...result._meta, [ROUTING_META_KEY]: meta } };
 }

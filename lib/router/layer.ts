@@ -1,10 +1,11 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/server";
+import type { CatalogView } from "../catalog/layer.ts";
 import type { JsonObject } from "../core/json.ts";
 import type { CallRequest, GatewayLayer } from "../gateway/layer.ts";
 import type { ResolvedTool } from "../models/resolved.ts";
 import type { LLMSetup } from "./llm/setup.ts";
 import type { MissedTasks } from "./missed-tasks.ts";
-import type { Match, SearchOptions } from "./search/rank.ts";
+import type { Match } from "./search/rank.ts";
 
 export type BuiltInContext = Pick<
   CallRequest,
@@ -21,13 +22,16 @@ export interface Router {
   /** `search_tools`, `browse_catalog`, `call_tool` and `execute_task`. */
   tools: readonly BuiltInTool[];
   /** The best matches among the tools that `include` accepts, best first. */
-  search(query: string, options: SearchOptions): Promise<ResolvedTool[]>;
+  search(
+    query: string,
+    options: { limit: number; include(tool: ResolvedTool): boolean },
+  ): Promise<ResolvedTool[]>;
 }
 
 /** What the router keeps for the life of the process. */
 export interface RoutingLayer extends GatewayLayer {
   routing: {
-    match(query: string, options: SearchOptions): Promise<Match[]>;
+    match(view: CatalogView, query: string, limit: number): Promise<Match[]>;
     llm: LLMSetup;
     missed: MissedTasks;
   };

@@ -40,7 +40,7 @@ export class MissedTasks {
       .finally(() => this.#waiting--);
   }
 
-  /** Newest first. */
+  /** Those that found nothing, then the unclear ones; each newest first. */
   async list(): Promise<MissedTask[]> {
     const { db, keyring } = this.#layer;
     await this.#writes;
@@ -54,7 +54,9 @@ export class MissedTasks {
       else
         tasks.set(task, { task, reason: row.reason as MissReason, userEmail, lastAt: createdAt, ids: [id] });
     }
-    return [...tasks.values()];
+    return [...tasks.values()].sort(
+      (a, b) => Number(b.reason === "no_match") - Number(a.reason === "no_match"),
+    );
   }
 
   async forget(task: string): Promise<void> {

@@ -37,7 +37,7 @@ export async function navigate(
     arguments: request.arguments,
     view,
     signal,
-    search: (limit) => layer.routing.match(task, { limit, include: (tool) => view.mayUse(tool) }),
+    search: (limit) => layer.routing.match(view, task, limit),
     check: (tool, args) => layer.gateway.checkArguments(tool, args),
     steps: [],
     tokens: { input: 0, output: 0 },

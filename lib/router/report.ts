@@ -1,32 +1,11 @@
-import { describeProblem, type Problem } from "../core/errors.ts";
-import type { JsonObject } from "../core/json.ts";
+import { describeProblem } from "../core/errors.ts";
 import type { CallPreview } from "../gateway/layer.ts";
 import { taskRouted } from "./events.ts";
 import type { BuiltInContext, RoutingLayer } from "./layer.ts";
 import { type Navigation, routingOf } from "./navigate.ts";
 import type { Choice } from "./navigators/navigator.ts";
-import { cardOf, type ToolCard } from "./tools/built-in.ts";
-
-/** Marks the router's own answers, and a tool's result that was reached by a fallback. */
-export const ROUTING_META_KEY = "agentic-workbench/routing";
-
-/** The router's answer when it runs nothing. */
-export type TaskReport = {
-  status: Choice["status"];
-  /** Tells a model what to do next. */
-  message: string;
-  tool_id?: string;
-  arguments?: JsonObject;
-  /** What the pipeline would do with the call. */
-  decision?: CallPreview["decision"];
-  would_be_held?: boolean;
-  problems?: Problem[];
-  candidates?: ToolCard[];
-  strategy: string;
-  path: string[];
-  tokens?: { input: number; output: number } | undefined;
-  notice?: string | undefined;
-};
+import type { TaskReport } from "./task-report.ts";
+import { cardOf } from "./tools/built-in.ts";
 
 const WOULD: Record<CallPreview["decision"], string> = {
   run: "would run at once",
@@ -84,6 +63,7 @@ async function findingsOf(
         tool_id: choice.tool.toolId,
         arguments: choice.arguments,
         decision: preview.decision,
+        reason: preview.reason,
         would_be_held: preview.decision === "hold",
       };
     }

@@ -4,6 +4,7 @@ import type { RouterLayer, RoutingLayer } from "./layer.ts";
 import { watchLLMSetup } from "./llm/setup.ts";
 import { MissedTasks } from "./missed-tasks.ts";
 import { rank } from "./search/rank.ts";
+import { select, selectView } from "./search/selection.ts";
 import { followCatalog } from "./search/tool-index.ts";
 import { browseCatalog } from "./tools/browse-catalog.ts";
 import { callTool } from "./tools/call-tool.ts";
@@ -11,9 +12,12 @@ import { executeTaskTool } from "./tools/execute-task.ts";
 import { searchTools } from "./tools/search-tools.ts";
 
 export async function startRouter(below: GatewayLayer): Promise<RouterLayer> {
-  const index = followCatalog(() => below.catalog.snapshot());
+  const currentIndex = followCatalog(() => below.catalog.snapshot());
   const routing: RoutingLayer["routing"] = {
-    match: async (query, options) => rank(await index(), query, options),
+    async match(view, query, limit) {
+      const index = await currentIndex();
+      return rank(index, selectView(index, view), query, limit);
+    },
     llm: await watchLLMSetup(below),
     missed: new MissedTasks(below),
   };
@@ -25,7 +29,10 @@ export async function startRouter(below: GatewayLayer): Promise<RouterLayer> {
     ...layer,
     router: {
       tools: [searchTools, browseCatalog, callTool, executeTaskTool].map((tool) => tool(layer)),
-      search: async (query, options) => (await routing.match(query, options)).map(({ tool }) => tool),
+      async search(query, { limit, include }) {
+        const index = await currentIndex();
+        return rank(index, select(index, include), query, limit).map(({ tool }) => tool);
+      },
     },
   };
 }

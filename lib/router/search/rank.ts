@@ -2,6 +2,7 @@ import type { ResolvedTool } from "../../models/resolved.ts";
 import type { Document } from "./document.ts";
 import { parseQuery } from "./query.ts";
 import { synonymsOf } from "./related.ts";
+import type { Selection } from "./selection.ts";
 import type { ToolIndex } from "./tool-index.ts";
 import { wholeTerm } from "./words.ts";
 
@@ -11,11 +12,6 @@ const STAND_IN_WEIGHT = 0.5;
 const NAME_BONUS = 0.3;
 const MIN_RERANKED = 40;
 
-export interface SearchOptions {
-  limit: number;
-  include(tool: ResolvedTool): boolean;
-}
-
 export interface Match {
   tool: ResolvedTool;
   /** One point is about one word that no other tool has, whatever the size of the catalog. */
@@ -24,10 +20,10 @@ export interface Match {
   exact: boolean;
 }
 
-/** BM25F. Tools that are not included have no effect, not even on how rare a word is. */
-export function rank(index: ToolIndex, text: string, { limit, include }: SearchOptions): Match[] {
+/** BM25F. Tools outside the selection have no effect, not even on how rare a word is. */
+export function rank(index: ToolIndex, selection: Selection, text: string, limit: number): Match[] {
   const { text: kept, terms } = parseQuery(text);
-  const tally = new Tally(index, include);
+  const tally = new Tally(index, selection);
   for (const [term, weight] of terms) {
     const standIns = [...synonymsOf(term), ...index.spellings.like(term, tally.rarityOf(term) === 0)];
     tally.add(
@@ -59,19 +55,12 @@ class Tally {
   /** How fully the query has each term: 1 for its own, less for a stand-in. */
   readonly #asked = new Map<string, number>();
 
-  constructor(index: ToolIndex, include: SearchOptions["include"]) {
-    const { tools } = index;
+  constructor(index: ToolIndex, { included, total }: Selection) {
     this.#index = index;
-    this.#included = new Uint8Array(tools.length);
-    this.#scores = new Float32Array(tools.length);
-    this.#given = new Float32Array(tools.length);
-    let total = 0;
-    for (let position = 0; position < tools.length; position++) {
-      if (!include(tools[position] as ResolvedTool)) continue;
-      this.#included[position] = 1;
-      total++;
-    }
+    this.#included = included;
     this.#total = total;
+    this.#scores = new Float32Array(included.length);
+    this.#given = new Float32Array(included.length);
   }
 
   /** Inverse document frequency: 1 for a term of a single tool, 0 for one that no tool has. */

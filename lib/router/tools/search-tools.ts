@@ -25,10 +25,7 @@ export function searchTools({ catalog, routing }: RoutingLayer): BuiltInTool {
     },
     async ({ query, limit }, { caller, scope }) => {
       const view = catalog.viewFor(caller, scope);
-      const matches = await routing.match(query, {
-        limit: Math.min(Math.floor(limit), MAX_LIMIT),
-        include: (tool) => view.mayUse(tool),
-      });
+      const matches = await routing.match(view, query, Math.min(Math.floor(limit), MAX_LIMIT));
       if (matches.length > 0) return dataResult({ tools: matches.map(({ tool }) => cardOf(tool)) });
       routing.missed.note(caller, query, "no_match");
       return dataResult({ tools: [], message: "No tool matches. Try other words, or browse_catalog." });
