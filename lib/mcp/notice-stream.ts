@@ -8,6 +8,9 @@ import { modernResult } from "./modern-result.ts";
 import { wantsLog } from "./relay/live-request.ts";
 import { ResourceWatch } from "./resource-watch.ts";
 
+/** About how long the catalog takes to read a server's tools again. */
+const REDISCOVERY_MS = 750;
+
 export const LISTS = ["tools", "prompts", "resources"] as const;
 export type List = (typeof LISTS)[number];
 
@@ -20,6 +23,7 @@ export class NoticeStream {
   /** For each list that the client follows, what it looked like when the client was last told. */
   readonly #told: Map<List, string>;
   readonly #watches = new Map<string, ResourceWatch>();
+  #echo: NodeJS.Timeout | undefined;
   #isOpen = false;
   #ended = false;
 
@@ -78,12 +82,12 @@ export class NoticeStream {
     }
   }
 
-  /** Changes to tools are not passed on from here: the catalog has to accept them first. */
   hear({ pluginId, method, params, userId }: Notice): void {
     const { visit } = this.channel;
     if ((userId ?? visit.caller.userId) !== visit.caller.userId) return;
     if (visit.endpoint.kind === "router" || !viewOf(visit).plugin(pluginId)) return;
     if (method === "notifications/message") this.#send(method, params, wantsLog(this.client, params));
+    else if (method === "notifications/tools/list_changed") this.#echoToolChange();
     else if (method === "notifications/prompts/list_changed")
       this.#send(method, {}, this.#told.has("prompts"));
     else if (method === "notifications/resources/list_changed")
@@ -98,6 +102,19 @@ export class NoticeStream {
       this.channel.finish({ result: modernResult(this.channel.visit, "subscriptions/listen", result) });
     }
     this.#stop();
+  }
+
+  /**
+   * Tools are listed from the catalog, so clients hear of a change once it is in there. On the server's
+   * own endpoint they also get a notice that led to no change, as they would directly.
+   */
+  #echoToolChange(): void {
+    const before = this.#told.get("tools");
+    if (this.channel.visit.endpoint.kind !== "plugin" || before === undefined) return;
+    this.#echo ??= setTimeout(() => {
+      this.#echo = undefined;
+      this.#send("notifications/tools/list_changed", {}, this.#told.get("tools") === before);
+    }, REDISCOVERY_MS).unref();
   }
 
   #stop(): void {

@@ -1,0 +1,48 @@
+// Runs the official MCP conformance suite through a workbench. A warning counts as a failure.
+// Usage: npm run conformance [-- --stdio | --upstream URL]
+import { parseArgs } from "node:util";
+import { packagePath } from "../../lib/core/package-root.ts";
+import type { PluginType } from "../../lib/models/catalog-format.ts";
+import { addPlugin } from "../support/catalog.ts";
+import { cleanUp, scratchDir } from "../support/cleanup.ts";
+import { startReplica } from "../support/workbench.ts";
+import { startFixture } from "./fixture.ts";
+import { installSuite, runSuite } from "./suite.ts";
+
+const { values } = parseArgs({ options: { stdio: { type: "boolean" }, upstream: { type: "string" } } });
+
+async function upstream(): Promise<PluginType> {
+  if (!values.stdio)
+    return { type_name: "mcp", transport: "http", url: values.upstream ?? (await startFixture()) };
+  const args = [packagePath("scripts/run-ts.mjs"), packagePath("tests/conformance/stdio-fixture.ts")];
+  return { type_name: "mcp", transport: "stdio", command: process.execPath, args };
+}
+
+try {
+  installSuite();
+  const plugin_type = await upstream();
+  // The suite sends no Authorization header.
+  const env = {
+    PATH: process.env.PATH,
+    AWB_DATA_DIR: scratchDir(),
+    AWB_LOG_LEVEL: "warn",
+    TA_AUTHORIZER_CLASS: "DummyAuthorizer",
+  };
+  const workbench = await startReplica(env);
+  const { warnings } = await addPlugin(workbench, {
+    plugin_id: "fixture",
+    plugin_type,
+    allow_sampling: true,
+  });
+  for (const warning of warnings) console.error(warning);
+
+  for (const revision of ["2025-11-25", "2026-07-28"]) {
+    const scenarios = await runSuite(`${workbench.url}/mcp/plugins/fixture`, revision);
+    const failed = scenarios.filter(({ problems }) => problems.length > 0);
+    for (const { scenario, problems } of failed) console.log(`✗ ${scenario}\n    ${problems.join("\n    ")}`);
+    console.log(`${revision}: ${scenarios.length - failed.length} of ${scenarios.length} scenarios passed`);
+    if (failed.length > 0) process.exitCode = 1;
+  }
+} finally {
+  await cleanUp();
+}
