@@ -34,6 +34,7 @@ export type Terms = {
 export type Review = {
   action: "approved" | "edited" | "rejected";
   revision: number;
+  userId: string;
   email: string;
   comment: string;
   at: string;
@@ -74,9 +75,8 @@ export function isOverdue({ status, expiresAt }: Approval): boolean {
   return status === "pending" && expiresAt.getTime() <= Date.now();
 }
 
-export function approversOf({ reviews, revision }: Approval): string[] {
-  const approving = reviews.filter((review) => review.revision === revision && review.action !== "rejected");
-  return approving.map(({ email }) => email);
+export function approversOf({ reviews, approverIds }: Approval): string[] {
+  return approverIds.flatMap((userId) => reviews.findLast((review) => review.userId === userId)?.email ?? []);
 }
 
 export function approvalUrl({ settings }: CoreLayer, id: string): string {

@@ -59,7 +59,14 @@ export function requireDecider(
 }
 
 export function reviewBy(reviewer: Caller, action: Review["action"], revision: number, comment = ""): Review {
-  return { action, revision, email: reviewer.email, comment, at: new Date().toISOString() };
+  return {
+    action,
+    revision,
+    userId: reviewer.userId,
+    email: reviewer.email,
+    comment,
+    at: new Date().toISOString(),
+  };
 }
 
 export function alreadyOver(approval: Approval): WorkbenchError {

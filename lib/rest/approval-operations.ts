@@ -57,7 +57,7 @@ async function present(services: Services, approval: Approval): Promise<z.input<
     quorum: approval.quorum,
     approvals: approval.approverIds.length,
     allow_edit: approval.allowEdit,
-    reviews: approval.reviews,
+    reviews: approval.reviews.map(({ userId: _, ...review }) => review),
     reason: approval.reason,
     agent_waiting: approval.status === "pending" && approval.waitingUntil > new Date(),
     url: approvalUrl(services, approval.id),

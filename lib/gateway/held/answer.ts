@@ -1,17 +1,13 @@
-import type { CallToolResult } from "@modelcontextprotocol/server";
-import { type Approval, approvalUrl, describeCause, RUN_STATUSES } from "../../approvals/approval.ts";
-import { readAnswer, readContent } from "../../approvals/content.ts";
+import { type Approval, approvalUrl, describeCause } from "../../approvals/approval.ts";
+import { readAnswer } from "../../approvals/content.ts";
 import { lacksDeciders } from "../../approvals/deciders.ts";
 import { refOf } from "../../approvals/open-request.ts";
-import { canonicalJson, type JsonObject } from "../../core/json.ts";
 import type { Caller } from "../../models/actor.ts";
 import type { Outcome } from "../../models/outcome.ts";
 import type { RunAnswer } from "../call.ts";
 import type { ApprovalRequest, CallAnswer, PipelineLayer } from "../layer.ts";
 import { MAY_HAVE_RUN } from "../steps/run.ts";
-
-export const EDIT_META_KEY = "agentic-workbench/edit";
-const MAX_SHOWN_VALUE = 2000;
+import { withEditNote } from "./edit-note.ts";
 
 /**
  * Only the requester, and only through a key that may still use the tool. The key that asked may also
@@ -20,7 +16,7 @@ const MAX_SHOWN_VALUE = 2000;
 export function mayRead({ catalog }: PipelineLayer, caller: Caller, approval: Approval): boolean {
   if (caller.userId !== approval.requesterId) return false;
   if (catalog.viewFor(caller).tool(approval.toolId)) return true;
-  return caller.client?.id === approval.caller.client?.id && !hasResult(approval);
+  return caller.client?.id === approval.caller.client?.id && !approval.startedAt;
 }
 
 export function stillOpen(layer: PipelineLayer, approval: Approval): CallAnswer {
@@ -50,7 +46,7 @@ export async function deliver(
 ): Promise<CallAnswer> {
   return layer.approvals.turns.take(async () => {
     // The wait may have outlasted the key.
-    const reader = hasResult(approval) ? await layer.directory.refresh(refOf(caller)) : caller;
+    const reader = approval.startedAt ? await layer.directory.refresh(refOf(caller)) : caller;
     if (!reader || !mayRead(layer, reader, approval)) return { kind: "unknown" };
     const answer = await finalAnswer(layer, approval);
     // An agent that has gone does not receive this, so its repeat must still find it.
@@ -62,18 +58,15 @@ export async function deliver(
   });
 }
 
-function hasResult({ status }: Approval): boolean {
-  return status === "succeeded" || status === "failed";
-}
-
 async function finalAnswer(layer: PipelineLayer, approval: Approval): Promise<RunAnswer> {
-  const ran = RUN_STATUSES.some((status) => status === approval.status);
-  const stored = ran ? await readAnswer<RunAnswer>(layer, approval) : null;
-  if (!stored) return about(layer, approval, endingOf(approval));
-  if (stored.kind === "outcome") return { ...stored, ...about(layer, approval, stored.outcome) };
-  return approval.revision === 1
-    ? stored
-    : { ...stored, result: await withEdit(layer, approval, stored.result) };
+  if (!approval.startedAt) return about(layer, approval, endingOf(approval));
+  const stored = (await readAnswer<RunAnswer>(layer, approval)) ?? {
+    kind: "outcome",
+    outcome: endingOf(approval),
+  };
+  const answer =
+    stored.kind === "outcome" ? { ...stored, ...about(layer, approval, stored.outcome) } : stored;
+  return approval.revision === 1 ? answer : withEditNote(layer, approval, answer);
 }
 
 function endingOf({ status, reason, decidedBy }: Approval): Outcome {
@@ -102,37 +95,4 @@ function endingOf({ status, reason, decidedBy }: Approval): Outcome {
 
 function about(layer: PipelineLayer, { id }: Approval, outcome: Outcome): RunAnswer {
   return { kind: "outcome", outcome: { url: approvalUrl(layer, id), ...outcome, approval_id: id } };
-}
-
-/** The agent must not believe that its own arguments ran. */
-async function withEdit(
-  layer: PipelineLayer,
-  approval: Approval,
-  result: CallToolResult,
-): Promise<CallToolResult> {
-  const { arguments: ran = {}, original = {} } = (await readContent(layer, approval)) ?? {};
-  const edit = approval.reviews.findLast(({ action }) => action === "edited");
-  const lines = [
-    `${edit?.email} edited the arguments before approving this call:`,
-    ...differences(original, ran),
-    edit?.comment && `Their comment: ${edit.comment}`,
-  ];
-  return {
-    ...result,
-    content: [...(result.content ?? []), { type: "text", text: lines.filter(Boolean).join("\n") }],
-    _meta: {
-      ...result._meta,
-      [EDIT_META_KEY]: { approval_id: approval.id, edited_by: edit?.email, arguments: ran },
-    },
-  };
-}
-
-function differences(before: JsonObject, after: JsonObject): string[] {
-  const textOf = (args: JsonObject, name: string): string =>
-    Object.hasOwn(args, name) ? canonicalJson(args[name]) : "(absent)";
-  const cut = (text: string): string =>
-    text.length > MAX_SHOWN_VALUE ? `${text.slice(0, MAX_SHOWN_VALUE)}…` : text;
-  return Object.keys({ ...before, ...after })
-    .filter((name) => textOf(before, name) !== textOf(after, name))
-    .map((name) => `- ${name}: ${cut(textOf(before, name))} became ${cut(textOf(after, name))}`);
 }

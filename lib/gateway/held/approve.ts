@@ -55,9 +55,9 @@ export async function approve(
 
   return layer.change(reviewer, async (change) => {
     const before = await lockPending(change, id, revision);
-    const terms = stricterOf(before, current);
-    if (edited) await checkEdit(layer, checked, terms);
-    requireDecider(layer, reviewer, { ...before, ...terms });
+    const request = { ...before, ...stricterOf(before, current) };
+    if (edited) await checkEdit(layer, request, edited, checked);
+    requireDecider(layer, reviewer, request);
     if (!edited && before.approverIds.includes(reviewer.userId)) {
       throw new WorkbenchError(
         "conflict",
@@ -68,7 +68,7 @@ export async function approve(
       throw invalidInput([{ path: "grant_minutes", message: "A grant cannot lift a rule or a quorum." }]);
     }
 
-    const after = await addApproval(layer, change, reviewer, { ...before, ...terms }, edited, comment);
+    const after = await addApproval(layer, change, reviewer, request, edited, comment);
     if (edited) {
       const details = {
         requester: after.requesterEmail,

@@ -1,4 +1,4 @@
-import type { Terms } from "../../approvals/approval.ts";
+import type { Approval } from "../../approvals/approval.ts";
 import type { Content } from "../../approvals/content.ts";
 import { describeProblem, invalidInput, messageOf, WorkbenchError } from "../../core/errors.ts";
 import { findInexactNumber, inexactNumberAdvice } from "../../core/exact-numbers.ts";
@@ -30,12 +30,18 @@ export function editOf(
   return { ...content, arguments: wanted, original: content?.original ?? content?.arguments };
 }
 
-/** Edited arguments pass the rules and the schema as the agent's did. */
-export async function checkEdit(layer: PipelineLayer, checked: Recheck, terms: Terms): Promise<void> {
-  if (!terms.allowEdit) throw new WorkbenchError("forbidden", "This tool's arguments cannot be edited.");
-  if (checked.obstacle !== undefined) throw badArguments(checked.obstacle);
-  const problems = await problemsWith(layer, checked.call.tool, checked.call.arguments);
+/** Edited arguments pass the schema and the rules as the agent's did. */
+export async function checkEdit(
+  layer: PipelineLayer,
+  request: Approval,
+  edited: Content,
+  checked: Recheck,
+): Promise<void> {
+  if (!request.allowEdit) throw new WorkbenchError("forbidden", "This tool's arguments cannot be edited.");
+  const tool = layer.catalog.snapshot().tools.get(request.toolId);
+  const problems = tool ? await problemsWith(layer, tool, edited.arguments) : [];
   if (problems.length > 0) throw badArguments(problems.map(describeProblem).join("; "));
+  if (checked.obstacle !== undefined) throw badArguments(checked.obstacle);
 }
 
 function badArguments(message: string): WorkbenchError {

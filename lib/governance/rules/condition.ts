@@ -1,8 +1,9 @@
-import { type ASTNode, Environment } from "@marcbachmann/cel-js";
+import type { ASTNode } from "@marcbachmann/cel-js";
 import { RE2JS } from "re2js";
 import { messageOf } from "../../core/errors.ts";
 import { TIMED_OUT, withTimeLimit } from "../time-limit.ts";
 import type { Facts } from "./facts.ts";
+import { createLanguage } from "./language.ts";
 
 /** The library's own `matches` backtracks, so calls to it are pointed at this one, which is RE2 as CEL specifies. */
 const LINEAR_MATCHES = "matchesInLinearTime";
@@ -11,26 +12,6 @@ const LOOPS = ["all", "exists", "exists_one", "filter", "map"];
 const LIGHT_WEIGHT = 100;
 const TIME_LIMIT_MS = 250;
 
-const BASE = new Environment({ enableOptionalTypes: true, homogeneousAggregateLiterals: false })
-  .registerVariable("args", "map<string, dyn>")
-  .registerVariable("now", "google.protobuf.Timestamp")
-  .registerVariable("tool", {
-    schema: { id: "string", name: "string", plugin: "string", category: "string" },
-  })
-  .registerVariable("governance", {
-    schema: { requires_hitl: "bool", cost: "string", data_sensitivity: "string", quorum: "int" },
-  })
-  .registerVariable("caller", {
-    schema: {
-      email: "string",
-      role: "string",
-      groups: "list<string>",
-      clearance: "string",
-      via: "string",
-      client: "string",
-    },
-  });
-
 /** True, false, or why it could not be told. */
 export type Condition = (facts: Facts, weight: number) => boolean | { error: string };
 
@@ -38,7 +19,7 @@ export type Condition = (facts: Facts, weight: number) => boolean | { error: str
 export function compileCondition(source: string): Condition {
   if (source.trim() === "") return () => true;
   const patterns = new Map<string, RE2JS>();
-  const program = BASE.clone()
+  const program = createLanguage()
     .registerFunction(`string.${LINEAR_MATCHES}(string): bool`, (text: string, pattern: string) =>
       (patterns.get(pattern) ?? RE2JS.compile(pattern)).test(text),
     )

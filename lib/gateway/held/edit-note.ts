@@ -1,0 +1,52 @@
+import type { Approval } from "../../approvals/approval.ts";
+import { readContent } from "../../approvals/content.ts";
+import { canonicalJson, type JsonObject } from "../../core/json.ts";
+import type { DatabaseLayer } from "../../db/layer.ts";
+import type { RunAnswer } from "../call.ts";
+
+const EDIT_META_KEY = "agentic-workbench/edit";
+const MAX_SHOWN_VALUE = 2000;
+
+/** The agent must not believe that its own arguments ran. */
+export async function withEditNote(
+  layer: DatabaseLayer,
+  approval: Approval,
+  answer: RunAnswer,
+): Promise<RunAnswer> {
+  const { arguments: ran = {}, original = {} } = (await readContent(layer, approval)) ?? {};
+  const edit = approval.reviews.findLast(({ action }) => action === "edited");
+  const text = [
+    `${edit?.email} edited the arguments before approving this call:`,
+    ...differences(original, ran),
+    ...(edit?.comment ? [`Their comment: ${edit.comment}`] : []),
+  ].join("\n");
+
+  if (answer.kind === "outcome") {
+    return { ...answer, outcome: { ...answer.outcome, message: `${answer.outcome.message}\n${text}` } };
+  }
+  const { content = [], _meta } = answer.result;
+  const facts = { approval_id: approval.id, edited_by: edit?.email, arguments: ran };
+  return {
+    kind: "result",
+    result: {
+      ...answer.result,
+      content: [...content, { type: "text", text }],
+      _meta: { ..._meta, [EDIT_META_KEY]: facts },
+    },
+  };
+}
+
+function differences(before: JsonObject, after: JsonObject): string[] {
+  return Object.keys({ ...before, ...after })
+    .map((name) => ({ name, was: textOf(before, name), is: textOf(after, name) }))
+    .filter(({ was, is }) => was !== is)
+    .map(({ name, was, is }) => `- ${name}: ${cut(was)} became ${cut(is)}`);
+}
+
+function textOf(args: JsonObject, name: string): string {
+  return Object.hasOwn(args, name) ? canonicalJson(args[name]) : "(absent)";
+}
+
+function cut(text: string): string {
+  return text.length > MAX_SHOWN_VALUE ? `${text.slice(0, MAX_SHOWN_VALUE)}…` : text;
+}
