@@ -19,6 +19,7 @@ interface Options {
   distractors?: string;
   queries?: string;
   half?: "first" | "second";
+  examples?: boolean;
   timing: boolean;
 }
 
@@ -32,6 +33,7 @@ await new Command("npm run bench:routing --")
       "second",
     ]),
   )
+  .option("--examples", "with --half, make the other half's queries examples, up to three for a tool")
   .option("--no-timing", `do not time search at ${TIMED_CATALOG} tools`)
   .action((dir: string, options: Options) => withScratchWorkbench((layer) => run(layer, dir, options)))
   .parseAsync()
@@ -42,12 +44,16 @@ await new Command("npm run bench:routing --")
 
 async function run(layer: Services, dir: string, options: Options): Promise<void> {
   const tools = [...readTools(dir), ...(options.distractors ? readTools(options.distractors) : [])];
-  const queries = readQueries(dir, options.queries).filter(
-    (_, at) => !options.half || options.half === (at % 2 === 0 ? "first" : "second"),
-  );
+  const all = readQueries(dir, options.queries);
+  const isScored = (at: number): boolean =>
+    !options.half || options.half === (at % 2 === 0 ? "first" : "second");
+  const queries = all.filter((_, at) => isScored(at));
+  if (options.examples && !options.half)
+    throw new Error("--examples needs --half: it teaches the other half.");
+  const taught = options.examples ? all.filter((_, at) => !isScored(at)) : [];
   if (tools.length === 0 || queries.length === 0) throw new Error(`${dir} has no tools or no queries.`);
   const load = (some: SetTool[]): Promise<unknown> =>
-    importCatalog(layer, OPERATOR, readCatalogJson(catalogOf(some)));
+    importCatalog(layer, OPERATOR, readCatalogJson(catalogOf(some, taught)));
 
   await load(tools);
   const user = await addUser(layer, OPERATOR, {

@@ -4,6 +4,8 @@ import { z } from "zod";
 import { messageOf, parseInput } from "../../lib/core/errors.ts";
 import type { CatalogDefinition, Plugin } from "../../lib/models/catalog-format.ts";
 
+const EXAMPLES_PER_TOOL = 3;
+
 const toolSchema = z.object({
   service: z.string(),
   name: z.string(),
@@ -39,8 +41,8 @@ function labelOf({ service, name }: SetTool): string {
   return `${service}/${name}`;
 }
 
-/** A plugin for each service. They are only declared, so nothing can run. */
-export function catalogOf(tools: SetTool[]): CatalogDefinition {
+/** A plugin for each service. They are only declared, so nothing can run. `taught` gives the examples. */
+export function catalogOf(tools: SetTool[], taught: Query[] = []): CatalogDefinition {
   const plugins = new Map<string, Plugin>();
   for (const tool of new Map(tools.map((each) => [labelOf(each), each])).values()) {
     const plugin = plugins.get(tool.service) ?? {
@@ -59,6 +61,10 @@ export function catalogOf(tools: SetTool[]): CatalogDefinition {
       name: tool.name,
       description: tool.description ?? "",
       input_schema: tool.inputSchema ?? undefined,
+      examples: taught
+        .filter(({ expected }) => expected.includes(labelOf(tool)))
+        .slice(0, EXAMPLES_PER_TOOL)
+        .map(({ query }) => query),
     });
     plugins.set(tool.service, plugin);
   }

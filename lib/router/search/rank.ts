@@ -32,7 +32,8 @@ export function rank(index: ToolIndex, selection: Selection, text: string, limit
       standIns.filter((other) => !terms.has(other)),
     );
   }
-  const exact = new Set(/[\p{L}\p{N}]/u.test(kept) ? tally.holdersOf(wholeTerm(kept)) : []);
+  const whole = wholeTerm(kept);
+  const exact = new Set(whole === wholeTerm("") ? [] : tally.holdersOf(whole));
   return [...new Set([...exact, ...tally.best(Math.max(limit, MIN_RERANKED))])]
     .map((position) => ({
       tool: index.tools[position] as ResolvedTool,

@@ -6,7 +6,7 @@ export const ACTIONS = [
   "get fetch retrieve obtain read show display view 获取 读取",
   "list enumerate 列出",
   "create add make new generate insert 创建 添加",
-  "delete remove erase drop destroy clear 删除",
+  "delete remove erase drop destroy clear purge wipe 删除",
   "update edit modify change alter 更新 修改 编辑",
   "write save store 写入 保存",
   "send post 发送",

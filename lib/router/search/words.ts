@@ -18,6 +18,7 @@ const ACCENTS = /[\u0300-\u036f]/g;
 const PLAIN_LETTERS: Record<string, string> = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i" };
 const UNUSUAL_LETTERS = /[ßæœøłđı]/g;
 const MAX_WORD_LENGTH = 40;
+const FILLERS = ["a", "an", "the", "my", "please"];
 
 /** Lower-case words without accents. `getHTTPStatus` gives three; Chinese gives each character and each pair. */
 export function wordsOf(text: string): string[] {
@@ -43,9 +44,11 @@ export function termsOf(text: string, stems = new Map<string, string>()): string
   return terms;
 }
 
-/** One term for a whole text, which matches only the same words in the same order. */
+/** One term for a whole text, which matches only the same words in the same order, give or take fillers. */
 export function wholeTerm(text: string): string {
-  return `=${wordsOf(text).join(" ")}`;
+  return `=${wordsOf(text)
+    .filter((word) => !FILLERS.includes(word))
+    .join(" ")}`;
 }
 
 export function isLoneCharacter(term: string): boolean {

@@ -1,0 +1,85 @@
+import AxeBuilder from "@axe-core/playwright";
+import type { Page } from "@playwright/test";
+import { httpError, startLLM } from "../router/llm-server.ts";
+import { addOffice } from "../router/office.ts";
+import { connectAgent, textOf } from "../support/mcp.ts";
+import { addPerson } from "../support/people.ts";
+import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
+import { signInAs } from "./sign-in.ts";
+import { cleanUp, expect, servicesOf, test } from "./test.ts";
+
+test.describe.configure({ mode: "serial" });
+
+let server: TestServer;
+let services: Awaited<ReturnType<typeof servicesOf>>;
+test.beforeAll(async () => {
+  server = await startServer({}, WITHOUT_SAMPLES);
+  services = await servicesOf(server);
+  await addOffice(services);
+});
+test.afterAll(cleanUp);
+
+async function expectAccessible(page: Page) {
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
+}
+
+test("an admin points a task that found nothing at its tool, and the agent's next try works", async ({
+  page,
+}) => {
+  const task = "Am I running out of <b>gigabytes</b>?";
+  const { agentKey } = await addPerson(services);
+  await signInAs(page, services, "admin");
+  await page.goto(`${server.url}/router`);
+  await expect(page.getByText("Nothing missed")).toBeVisible();
+
+  const agent = await connectAgent(server, agentKey, { path: "/mcp/router" });
+  expect((await agent.call("execute_task", { task })).structuredContent.status).toBe("no_match");
+  await page.reload();
+  await expect(page.getByRole("list", { name: "Missed tasks" })).toContainText(task);
+  await expectAccessible(page);
+  await page.getByRole("button", { name: "Pick the tool" }).click();
+  await page.getByLabel("Find a tool").fill("quo");
+  await page.getByRole("button", { name: "Add as example of files-get_quota" }).click();
+
+  await expect(page.getByText("Nothing missed")).toBeVisible();
+  expect(textOf(await agent.call("execute_task", { task }))).toBe("12 GB left");
+});
+
+test("an admin sets up an LLM, follows a task step by step and makes it an example", async ({ page }) => {
+  const llm = await startLLM();
+  await signInAs(page, services, "admin");
+  await page.goto(`${server.url}/router`);
+  await page.getByLabel("Provider").selectOption("openai-compatible");
+  await page.getByLabel("Base URL").fill(llm.baseUrl);
+  await page.getByLabel("API key").fill("test-key-7f3a");
+  await page.getByRole("button", { name: "Test" }).click();
+  await expect(page.getByLabel("Model")).toHaveAccessibleDescription(/is required/);
+
+  await page.getByLabel("Model").fill("test-model");
+  llm.willSay(httpError(404, "model not found"), { ok: true });
+  await page.getByRole("button", { name: "Test" }).click();
+  await expect(page.getByText("model not found")).toBeVisible();
+  await page.getByRole("button", { name: "Test" }).click();
+  await expect(page.getByText("test-model answered in")).toBeVisible();
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect(page.getByText("In use", { exact: true })).toBeVisible();
+  await expect(page.getByLabel("API key")).toHaveValue("");
+  expect(await (await page.reload())?.text()).not.toContain("test-key-7f3a");
+
+  const task = "Send team@example.com a message that says Hi";
+  const call = { choice: "mail-send_email", arguments: { to: "team@example.com", body: "Hi" } };
+  llm.willSay({ choice: "messaging" }, { choice: "mail" }, call);
+  await page.getByLabel("Strategy").selectOption("hierarchy");
+  await page.getByLabel("Task", { exact: true }).fill(task);
+  await page.keyboard.press("Enter");
+  await expect(page.getByText("Would be held")).toBeVisible();
+  await expect(page.getByRole("list", { name: "Steps" })).toContainText(
+    /Category: messaging.*Plugin: mail.*Tool: mail-send_email/,
+  );
+  expect(await services.db.approval.count()).toBe(0);
+
+  await page.getByRole("button", { name: "Add as example of mail-send_email" }).click();
+  await expect.poll(() => services.catalog.snapshot().tools.get("mail-send_email")?.examples).toEqual([task]);
+  await expect(page.getByText("Example", { exact: true })).toBeVisible();
+  await expectAccessible(page);
+});
