@@ -5,8 +5,13 @@ export function say(message: string): void {
   process.stderr.write(`${printable(message)}\n`);
 }
 
-export async function print(data: string): Promise<void> {
-  if (!process.stdout.write(`${data}\n`)) await once(process.stdout, "drain");
+export async function write(data: string): Promise<void> {
+  if (!process.stdout.write(data)) await once(process.stdout, "drain");
+}
+
+export function print(line: string): Promise<void> {
+  return write(`${line}
+`);
 }
 
 /** Text from catalogs and upstreams must not be able to steer the terminal. */

@@ -5,6 +5,7 @@ import { PendingCount, PendingCountProvider } from "@/components/approvals/pendi
 import { SessionGuard } from "@/components/identity/session-guard.tsx";
 import { AppShell } from "@/components/shell/app-shell.tsx";
 import { LiveConnection } from "@/components/ui/live.tsx";
+import { findToolsAction } from "./actions.ts";
 
 export default async function ConsoleLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const { user } = await requireUser();
@@ -14,6 +15,7 @@ export default async function ConsoleLayout({ children }: { children: ReactNode 
       <AppShell
         user={{ email: user.email, role: user.role }}
         signOut={signOutAction}
+        findTools={findToolsAction}
         marks={{ "/approvals": <PendingCount /> }}
       >
         <SessionGuard />

@@ -1,8 +1,56 @@
+import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
+import { ActivityCharts } from "@/components/overview/activity-charts.tsx";
+import { Attention } from "@/components/overview/attention.tsx";
+import { Budgets } from "@/components/overview/budgets.tsx";
+import { Checklist } from "@/components/overview/checklist.tsx";
+import { OwnCalls } from "@/components/overview/own-calls.tsx";
 import { PageHeader } from "@/components/ui/layout.tsx";
+import { LiveRefresh } from "@/components/ui/live.tsx";
+import { readActivity } from "@/lib/audit/activity.ts";
+import { budgetUse } from "@/lib/governance/limits/usage.ts";
+import { recentCalls } from "@/lib/governance/past-calls.ts";
+import { hasRole } from "@/lib/models/actor.ts";
+import { readAttention } from "@/lib/overview/attention.ts";
+import { readFirstSteps } from "@/lib/overview/first-steps.ts";
 
-export default async function OverviewPage(): Promise<ReactNode> {
-  await requireUser();
-  return <PageHeader title="Overview" />;
+export const metadata: Metadata = { title: "Overview" };
+
+export default async function OverviewPage({
+  searchParams,
+}: {
+  searchParams: SearchParams;
+}): Promise<ReactNode> {
+  const { services, user } = await requireUser();
+  const period = (await readQuery(searchParams)).period === "week" ? "week" : "day";
+  const readsLog = hasRole(user, "auditor");
+  const [steps, attention, activity, budgets, ownCalls] = await Promise.all([
+    readFirstSteps(services, user),
+    readAttention(services, user),
+    readsLog ? readActivity(services, user, period) : null,
+    budgetUse(services, user, 7),
+    readsLog ? null : recentCalls(services, user, user.userId),
+  ]);
+  const budgetCard = <Budgets uses={budgets} role={user.role} />;
+  return (
+    <>
+      <PageHeader title="Overview" />
+      <LiveRefresh topic="approvals" />
+      <LiveRefresh topic="catalog" />
+      <LiveRefresh topic="upstreams" />
+      <div className="grid grid-cols-1 gap-4">
+        {steps && <Checklist steps={steps} />}
+        <Attention attention={attention} />
+        {activity && (
+          <ActivityCharts activity={activity} period={period}>
+            {budgetCard}
+          </ActivityCharts>
+        )}
+        {ownCalls && <OwnCalls calls={ownCalls} />}
+        {!activity && budgets.length > 0 && budgetCard}
+      </div>
+    </>
+  );
 }

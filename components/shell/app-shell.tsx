@@ -3,15 +3,17 @@ import type { ReactNode } from "react";
 import { Button } from "@/components/ui/button.tsx";
 import { Dialog } from "@/components/ui/dialog.tsx";
 import { Brand } from "./brand.tsx";
+import { CommandPalette, PaletteButton, type PaletteProps } from "./command-palette.tsx";
 import { NavLinks } from "./nav-links.tsx";
 import { UserMenu, type UserMenuProps } from "./user-menu.tsx";
 
 interface AppShellProps extends UserMenuProps {
+  findTools: PaletteProps["findTools"];
   marks: Record<string, ReactNode>;
   children: ReactNode;
 }
 
-export function AppShell({ user, signOut, marks, children }: AppShellProps): ReactNode {
+export function AppShell({ user, signOut, findTools, marks, children }: AppShellProps): ReactNode {
   const links = <NavLinks userRole={user.role} marks={marks} />;
   const account = <UserMenu user={user} signOut={signOut} />;
   return (
@@ -26,6 +28,7 @@ export function AppShell({ user, signOut, marks, children }: AppShellProps): Rea
         <div className="p-4">
           <Brand />
         </div>
+        <PaletteButton className="mx-2 mb-2 flex h-8 shrink-0 items-center gap-2.5 rounded-md border px-2 text-muted hover:bg-sunken" />
         <div className="flex-1 overflow-y-auto p-2 pt-1">{links}</div>
         <div className="border-t p-2">{account}</div>
       </aside>
@@ -43,7 +46,9 @@ export function AppShell({ user, signOut, marks, children }: AppShellProps): Rea
           <div className="mt-4 border-t pt-2">{account}</div>
         </Dialog>
         <Brand />
+        <PaletteButton className="ml-auto grid size-8 place-items-center rounded-md text-muted" />
       </header>
+      <CommandPalette userRole={user.role} findTools={findTools} />
       <main id="main" className="mx-auto max-w-7xl px-4 py-5 md:px-8 md:py-7">
         {children}
       </main>

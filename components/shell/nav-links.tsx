@@ -1,6 +1,7 @@
 "use client";
 
-import Link from "next/link";
+import { LoaderCircle, type LucideIcon } from "lucide-react";
+import Link, { useLinkStatus } from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
 import { cn } from "@/components/ui/cn.ts";
@@ -23,7 +24,7 @@ export function NavLinks({
       {sectionsFor(userRole).map(({ title, pages }) => (
         <div key={title} className="grid gap-px">
           {title && <p className="px-2 pb-1 font-medium text-muted text-xs">{title}</p>}
-          {pages.map(({ href, label, icon: Icon }) => {
+          {pages.map(({ href, label, icon }) => {
             const current = path === href || path.startsWith(`${href}/`);
             return (
               <Link
@@ -37,7 +38,7 @@ export function NavLinks({
                   current ? "bg-accent-soft font-medium text-accent" : "hover:bg-sunken",
                 )}
               >
-                <Icon className={cn("size-4", !current && "text-muted")} aria-hidden />
+                <LinkIcon icon={icon} className={cn("size-4", !current && "text-muted")} />
                 <span className="flex-1">{label}</span>
                 {marks[href]}
               </Link>
@@ -46,5 +47,15 @@ export function NavLinks({
         </div>
       ))}
     </nav>
+  );
+}
+
+/** Spins while its link's page is on its way. */
+function LinkIcon({ icon: Icon, className }: { icon: LucideIcon; className: string }): ReactNode {
+  const { pending } = useLinkStatus();
+  return pending ? (
+    <LoaderCircle className={cn(className, "animate-spin")} aria-hidden />
+  ) : (
+    <Icon className={className} aria-hidden />
   );
 }

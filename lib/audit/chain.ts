@@ -20,18 +20,26 @@ export interface Entry {
   trace_id: string | null;
   details: string;
   payload: string | null;
+  payload_salt: string | null;
   payload_sealed: string | null;
   payload_digest: string | null;
 }
 
-export interface Head {
+export interface Link {
   seq: number;
   hash: string;
 }
 
+export interface Head extends Link {
+  at: string;
+}
+
 export type ChainedRecord = Entry & Head & { mac: string };
 
-export const GENESIS: Head = { seq: 0, hash: "" };
+export const GENESIS: Head = { seq: 0, hash: "", at: "" };
+
+/** A clock further ahead than this is broken, and must not hold every later record in the future. */
+const MAX_CLOCK_SKEW_MS = 60_000;
 
 const HASHED_COLUMNS = [
   "at",
@@ -53,8 +61,10 @@ const HASHED_COLUMNS = [
   "payload_digest",
 ] as const;
 
+export type Hashed = Pick<Entry, (typeof HASHED_COLUMNS)[number]>;
+
 /** Needs no key, so that an export can be checked against a signed checkpoint by anyone. */
-export function hashOf(previous: Head, entry: Entry): string {
+export function hashOf(previous: Link, entry: Hashed): string {
   return sha256(
     JSON.stringify([previous.seq + 1, previous.hash, ...HASHED_COLUMNS.map((column) => entry[column])]),
   );
@@ -65,11 +75,24 @@ export function macOf(chainKey: Buffer, hash: string): string {
   return createHmac("sha256", chainKey).update(hash).digest("base64url");
 }
 
+export function erasureMacOf(chainKey: Buffer, hash: string): string {
+  return macOf(chainKey, `erased ${hash}`);
+}
+
+/** Time never runs backwards along the chain, so a span of time is a span of `seq`. */
 export function link(chainKey: Buffer, head: Head, entries: Entry[]): ChainedRecord[] {
-  let previous = head;
+  let previous = Date.parse(head.at) > Date.now() + MAX_CLOCK_SKEW_MS ? { ...head, at: "" } : head;
   return entries.map((entry) => {
-    const hash = hashOf(previous, entry);
-    previous = { seq: previous.seq + 1, hash };
-    return { ...entry, seq: previous.seq, hash, mac: macOf(chainKey, hash) };
+    const record = {
+      ...entry,
+      at: [entry.at, previous.at].sort()[1] as string,
+      seq: previous.seq + 1,
+      hash: "",
+      mac: "",
+    };
+    record.hash = hashOf(previous, record);
+    record.mac = macOf(chainKey, record.hash);
+    previous = record;
+    return record;
   });
 }

@@ -17,18 +17,19 @@ export interface Change {
 }
 
 export async function commitChange<T>(
-  { db, events, keyring }: DatabaseLayer,
+  layer: DatabaseLayer,
   writer: ChainWriter,
   actor: Actor,
   work: (change: Change) => Promise<T>,
 ): Promise<T> {
+  const { db, events } = layer;
   const entries: Entry[] = [];
   const notices = new Map<string, [topic: string, message: string]>();
   const result = await db.$transaction(async (tx) => {
     const value = await work({
       tx,
       actor,
-      record: (event, by = actor) => entries.push(toEntry(keyring, by, event)),
+      record: (event, by = actor) => entries.push(toEntry(layer, by, event)),
       notify: (topic, message = "") => notices.set(`${topic}\n${message}`, [topic, message]),
     });
     for (const notice of notices.values()) await events.publishToOthers(tx, ...notice);

@@ -1,12 +1,22 @@
-import { sha256 } from "../core/json.ts";
-import type { Keyring } from "../core/keyring.ts";
-import { type Actor, isCleared } from "../models/actor.ts";
+import { isJsonObject } from "../core/json.ts";
+import type { DatabaseLayer } from "../db/layer.ts";
+import type { Actor } from "../models/actor.ts";
 import type { Entry } from "./chain.ts";
 import type { AuditEvent } from "./event.ts";
+import { NO_PAYLOAD, storePayload } from "./payload.ts";
+import { redactDetails, redactPayload } from "./redact.ts";
 
 const MAX_COLUMN_LENGTH = 500;
 
-export function toEntry(keyring: Keyring, actor: Actor, event: AuditEvent): Entry {
+export function toEntry(
+  { keyring, knownSecrets, settings }: DatabaseLayer,
+  actor: Actor,
+  event: AuditEvent,
+): Entry {
+  const known = knownSecrets.about(event.pluginId, actor.userId);
+  const given =
+    event.payload === undefined || isJsonObject(event.payload) ? event.payload : { value: event.payload };
+  const payload = given && redactPayload(given, known, settings.limits.auditPayloadBytes);
   return {
     at: new Date().toISOString(),
     type: event.type,
@@ -23,25 +33,8 @@ export function toEntry(keyring: Keyring, actor: Actor, event: AuditEvent): Entr
     sensitivity: column(event.sensitivity),
     duration_ms: event.durationMs === undefined ? null : Math.round(event.durationMs),
     trace_id: column(event.traceId),
-    details: JSON.stringify(event.details),
-    ...payloadColumns(keyring, event),
-  };
-}
-
-function payloadColumns(
-  keyring: Keyring,
-  event: AuditEvent,
-): Pick<Entry, "payload" | "payload_sealed" | "payload_digest"> {
-  if (event.payload === undefined) return { payload: null, payload_sealed: null, payload_digest: null };
-  const text = JSON.stringify(event.payload);
-  const digest = sha256(text);
-  if (event.sensitivity && isCleared("proprietary", event.sensitivity)) {
-    return { payload: text, payload_sealed: null, payload_digest: digest };
-  }
-  return {
-    payload: null,
-    payload_sealed: keyring.seal(text, ["audit payload", digest]),
-    payload_digest: digest,
+    details: JSON.stringify(redactDetails(event.details, known)),
+    ...(payload ? storePayload(keyring, payload, event.sensitivity) : NO_PAYLOAD),
   };
 }
 

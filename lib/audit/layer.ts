@@ -10,6 +10,8 @@ export interface Audit {
   recordLater(actor: Actor, event: AuditEvent): void;
   /** Resolves once everything recorded so far is written. */
   settled(): Promise<void>;
+  /** Keys the chain's MACs. A system secret, so it outlives rotation of the secret key. */
+  chainKey: Buffer;
 }
 
 export interface AuditLayer extends DatabaseLayer {

@@ -6,6 +6,8 @@ import type { Entry } from "./chain.ts";
 import { commitChange } from "./change.ts";
 import { toEntry } from "./entry.ts";
 import type { Audit, AuditLayer } from "./layer.ts";
+import { applyRetention, readRetention } from "./retention.ts";
+import { updateTallies } from "./tallies.ts";
 import { ChainWriter } from "./writer.ts";
 
 const WRITE_TIMEOUT_MS = 15_000;
@@ -13,7 +15,7 @@ const RETRY_MS = 500;
 const MAX_WAITING_RECORDS = 10_000;
 
 export async function startAudit(below: DatabaseLayer): Promise<AuditLayer> {
-  const { keyring, lifecycle, log } = below;
+  const { lifecycle, log } = below;
   const chainKey = Buffer.from(await systemSecret(below, "audit chain"), "base64");
   // A connection of its own, so that calls never queue behind the console's queries.
   const pool = createPool(below.databaseUrl, 1, { idleTimeoutMillis: 0, query_timeout: WRITE_TIMEOUT_MS });
@@ -36,10 +38,19 @@ export async function startAudit(below: DatabaseLayer): Promise<AuditLayer> {
   }
 
   const audit: Audit = {
-    record: async (actor, event) => writer.append(toEntry(keyring, actor, event)),
-    recordLater: (actor, event) => void appendPatiently(toEntry(keyring, actor, event)),
+    record: async (actor, event) => writer.append(toEntry(below, actor, event)),
+    recordLater: (actor, event) => void appendPatiently(toEntry(below, actor, event)),
     settled: () => writer.settled(),
+    chainKey,
   };
   lifecycle.onClose(() => writer.settled().then(() => pool.end()));
-  return { ...below, audit, change: (actor, work) => commitChange(below, writer, actor, work) };
+  const layer: AuditLayer = {
+    ...below,
+    audit,
+    change: (actor, work) => commitChange(below, writer, actor, work),
+  };
+  const retention = readRetention(below.env);
+  below.jobs.schedule("audit_tally", "* * * * *", () => updateTallies(layer));
+  below.jobs.schedule("audit_retention", "17 * * * *", () => applyRetention(layer, retention));
+  return layer;
 }

@@ -3,13 +3,13 @@ import { codeOf } from "../core/errors.ts";
 import { inTransaction, type Tx } from "../db/client.ts";
 import { LOCKS } from "../db/locks.ts";
 import { type ChainedRecord, type Entry, GENESIS, type Head, link } from "./chain.ts";
+import { AT_AS_TEXT } from "./rows.ts";
 
 const MAX_BATCH = 500;
 const UNIQUE_VIOLATION = "23505";
 
 const LOCK = `SELECT pg_advisory_xact_lock(${LOCKS.auditChain})`;
-const READ_HEAD =
-  "SELECT seq::float8 AS seq, hash FROM audit_records ORDER BY audit_records.seq DESC LIMIT 1";
+const READ_HEAD = `SELECT seq::float8 AS seq, hash, ${AT_AS_TEXT} FROM audit_records ORDER BY audit_records.seq DESC LIMIT 1`;
 const INSERT = `
   WITH turn AS MATERIALIZED (${LOCK})
   INSERT INTO audit_records SELECT record.* FROM turn, json_populate_recordset(NULL::audit_records, $1::json) record`;
@@ -93,7 +93,7 @@ export class ChainWriter {
   async #insert(connection: pg.Pool | pg.PoolClient, head: Head, entries: Entry[]): Promise<Head> {
     const records = link(this.#chainKey, head, entries);
     await connection.query({ name: "append_audit", text: INSERT, values: [JSON.stringify(records)] });
-    const { seq, hash } = records.at(-1) as ChainedRecord;
-    return { seq, hash };
+    const { seq, hash, at } = records.at(-1) as ChainedRecord;
+    return { seq, hash, at };
   }
 }

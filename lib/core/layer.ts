@@ -2,6 +2,7 @@ import { destination, type Logger, pino, stdTimeFunctions } from "pino";
 import { Registry } from "prom-client";
 import { readAddressPolicy } from "./address-policy.ts";
 import type { Env } from "./env.ts";
+import { KnownSecrets } from "./known-secrets.ts";
 import { Lifecycle } from "./lifecycle.ts";
 import { DEFAULT_LISTEN } from "./network.ts";
 import { Outbound } from "./outbound.ts";
@@ -16,6 +17,7 @@ export interface CoreLayer {
   lifecycle: Lifecycle;
   /** Every connection to another host goes through this. */
   outbound: Outbound;
+  knownSecrets: KnownSecrets;
   /** Tells the person at the terminal what is being done. */
   report(message: string): void;
 }
@@ -33,7 +35,16 @@ export function createCore(options: CoreOptions): CoreLayer {
   const lifecycle = new Lifecycle(log);
   const outbound = new Outbound(readAddressPolicy(env));
   lifecycle.onClose(() => outbound.close());
-  return { env, settings, log, metrics: new Registry(), lifecycle, outbound, report };
+  return {
+    env,
+    settings,
+    log,
+    metrics: new Registry(),
+    lifecycle,
+    outbound,
+    knownSecrets: new KnownSecrets(),
+    report,
+  };
 }
 
 function createLogger(level: string): Logger {

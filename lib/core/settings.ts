@@ -23,6 +23,7 @@ export interface Limits {
   approvalExpirySeconds: number;
   pendingPerRequester: number;
   resultRetentionSeconds: number;
+  auditPayloadBytes: number;
 }
 
 export interface Settings {
@@ -65,6 +66,7 @@ const VARIABLES = {
   AWB_APPROVAL_EXPIRY_SECONDS: envInteger(24 * 3600),
   AWB_MAX_PENDING_APPROVALS: envInteger(1000),
   AWB_RESULT_RETENTION_SECONDS: envInteger(7 * 24 * 3600),
+  AWB_AUDIT_PAYLOAD_BYTES: envInteger(32 * 1024, 256),
 };
 
 export function readSettings(env: Env, listen: ListenAddress): Settings {
@@ -90,6 +92,7 @@ export function readSettings(env: Env, listen: ListenAddress): Settings {
       approvalExpirySeconds: values.AWB_APPROVAL_EXPIRY_SECONDS,
       pendingPerRequester: values.AWB_MAX_PENDING_APPROVALS,
       resultRetentionSeconds: values.AWB_RESULT_RETENTION_SECONDS,
+      auditPayloadBytes: values.AWB_AUDIT_PAYLOAD_BYTES,
     },
   };
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { defineEvent } from "../audit/event.ts";
+import { SECRETS_RESET } from "../audit/events.ts";
 
 export const secretsRotated = defineEvent(
   "secrets.rotated",
@@ -7,7 +8,7 @@ export const secretsRotated = defineEvent(
 );
 /** `discarded` counts values by `table.column`. */
 export const secretsReset = defineEvent(
-  "secrets.reset",
+  SECRETS_RESET,
   z.object({ discarded: z.record(z.string(), z.int()) }),
 );
 export const backupRestored = defineEvent(

@@ -43,6 +43,7 @@ export class UserCredentials implements Credentials {
     if (!auth) return { credential: null };
     try {
       const token = await this.#usableToken(userId, { ...need, auth }, rejected);
+      if (token) this.#layer.knownSecrets.remember(`user ${userId}`, token);
       return token
         ? { credential: toCredential(userId, auth, token) }
         : { refusal: this.#askToLink(userId, need) };

@@ -1,12 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { isSecretName } from "../audit/mask.ts";
 import { WorkbenchError } from "../core/errors.ts";
 import type { CoreLayer } from "../core/layer.ts";
 import { packagePath } from "../core/package-root.ts";
 import { isOwnVariable, type Reference, replaceReferences } from "../models/references.ts";
 
-type Host = Pick<CoreLayer, "env" | "settings">;
+type Host = Pick<CoreLayer, "env" | "settings" | "knownSecrets">;
 
 /** Fills in one plugin's references, and remembers the values so that they can be masked. */
 export class Expander {
@@ -40,6 +41,7 @@ export class Expander {
     if (isOwnVariable(name))
       throw missing(`${name} belongs to the workbench, and a plugin cannot reference it.`);
     const set = Object.hasOwn(this.#host.env, name) ? this.#host.env[name] : undefined;
+    if (set && isSecretName(name)) this.#host.knownSecrets.remember("environment", set);
     const value = fallback === undefined ? set : set || fallback;
     if (value !== undefined) return value;
     throw missing(`The variable ${name} is not set in the workbench's environment.`);

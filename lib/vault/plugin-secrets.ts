@@ -1,16 +1,18 @@
 import type { DatabaseLayer } from "../db/layer.ts";
 import type { PluginSecrets } from "./layer.ts";
 
-export function createPluginSecrets({ db, keyring }: DatabaseLayer): PluginSecrets {
+export function createPluginSecrets({ db, keyring, knownSecrets }: DatabaseLayer): PluginSecrets {
   return {
     async read({ pluginId, destinationHash }) {
       const rows = await db.pluginSecret.findMany({ where: { pluginId, destinationHash } });
-      return Object.fromEntries(
+      const secrets = Object.fromEntries(
         rows.map(({ name, valueSealed }) => [
           name,
           keyring.open(valueSealed, bindingOf(pluginId, destinationHash, name)),
         ]),
       );
+      for (const value of Object.values(secrets)) knownSecrets.remember(`plugin ${pluginId}`, value);
+      return secrets;
     },
 
     async write({ tx }, { pluginId, destinationHash }, values) {

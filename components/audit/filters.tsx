@@ -1,0 +1,129 @@
+"use client";
+
+import { X } from "lucide-react";
+import { type ReactNode, useEffect, useState } from "react";
+import { ButtonLink } from "@/components/ui/button.tsx";
+import { FilterBar } from "@/components/ui/filter-bar.tsx";
+import { formatDuration, hrefWith } from "@/components/ui/format.ts";
+import { Choice, Input, Options, Select } from "@/components/ui/inputs.tsx";
+import { SENSITIVITIES } from "@/lib/models/catalog-format.ts";
+import { eventName } from "./event-names.ts";
+
+const OUTCOMES = [
+  "succeeded",
+  "failed",
+  "rejected",
+  "denied",
+  "expired",
+  "cancelled",
+  "invalidated",
+  "invalid_arguments",
+  "rate_limited",
+  "connect_required",
+  "upstream_error",
+  "outcome_unknown",
+  "not_found",
+];
+
+const took = (words: string) => (value: string) => `${words} ${formatDuration(Number(value))}`;
+
+/** Filters that links set, and that have no control of their own. */
+const CHIPS: Record<string, (value: string) => string> = {
+  type: (value) => value.split(",").map(eventName).join(" or "),
+  call: () => "One call",
+  min_ms: took("Took at least"),
+  max_ms: took("Took under"),
+  min_wait_ms: took("Decided after at least"),
+  max_wait_ms: took("Decided in under"),
+};
+
+type Filter = Record<string, string | undefined>;
+
+export function AuditFilters({ filter, live }: { filter: Filter; live: boolean }): ReactNode {
+  const chips = Object.entries(CHIPS).flatMap(([name, describe]) =>
+    filter[name] ? [{ name, text: describe(filter[name]) }] : [],
+  );
+  return (
+    <FilterBar>
+      {["Actor", "Plugin", "Tool"].map((label) => (
+        <Input
+          key={label}
+          type="search"
+          name={label.toLowerCase()}
+          aria-label={label}
+          placeholder={label === "Actor" ? "Actor's e-mail" : `${label} id`}
+          defaultValue={filter[label.toLowerCase()]}
+          className="flex-1 basis-36"
+        />
+      ))}
+      <Select name="outcome" aria-label="Outcome" defaultValue={filter.outcome ?? ""}>
+        <option value="">Any outcome</option>
+        <Options values={OUTCOMES} />
+      </Select>
+      <Select name="sensitivity" aria-label="Sensitivity" defaultValue={filter.sensitivity ?? ""}>
+        <option value="">Any sensitivity</option>
+        <Options values={SENSITIVITIES} />
+      </Select>
+      <div className="flex w-full flex-wrap items-center gap-2">
+        <Moment name="from" label="From" value={filter.from} />
+        <Moment name="to" label="To" value={filter.to} />
+        {chips.map(({ name, text }) => (
+          <ButtonLink
+            key={name}
+            size="small"
+            href={hrefWith("/audit", { ...filter, [name]: undefined })}
+            aria-label={`Remove the filter: ${text}`}
+          >
+            <input type="hidden" name={name} value={filter[name]} />
+            <span className="max-w-56 truncate">{text}</span>
+            <X aria-hidden />
+          </ButtonLink>
+        ))}
+        {Object.values(filter).some(Boolean) && (
+          <ButtonLink size="small" variant="ghost" href="/audit">
+            Clear filters
+          </ButtonLink>
+        )}
+        <Choice name="live" value="1" label="Live tail" defaultChecked={live} className="ml-auto" />
+      </div>
+    </FilterBar>
+  );
+}
+
+/** Shown in the reader's time zone, and kept in the URL as UTC, so that a shared link means the same to all. */
+function Moment({
+  name,
+  label,
+  value = "",
+}: {
+  name: string;
+  label: string;
+  value: string | undefined;
+}): ReactNode {
+  const [local, setLocal] = useState<string | null>(null);
+  useEffect(() => setLocal(toLocal(value)), [value]);
+  const utc = local === null || local === toLocal(value) ? value : toUtc(local);
+  return (
+    <label className="flex items-center gap-2 text-muted">
+      <span className="max-sm:w-9">{label}</span>
+      <input type="hidden" name={name} value={utc} />
+      <Input
+        type="datetime-local"
+        value={local ?? ""}
+        onChange={(event) => setLocal(event.target.value)}
+        className="w-52"
+      />
+    </label>
+  );
+}
+
+function toLocal(utc: string): string {
+  const date = new Date(utc);
+  return Number.isNaN(date.getTime())
+    ? ""
+    : new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+}
+
+function toUtc(local: string): string {
+  return new Date(local).toJSON() ?? "";
+}

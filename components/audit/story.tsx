@@ -1,0 +1,111 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { GovernanceBadges, StatusBadge } from "@/components/ui/badge.tsx";
+import { Code } from "@/components/ui/code.tsx";
+import { formatDuration, hrefWith } from "@/components/ui/format.ts";
+import { Facts } from "@/components/ui/layout.tsx";
+import { Time } from "@/components/ui/time.tsx";
+import { VisibleText } from "@/components/ui/visible-text.tsx";
+import type { ExportedRecord } from "@/lib/audit/exported.ts";
+import { governanceSchema } from "@/lib/models/catalog-format.ts";
+import { detailsOf, eventName, wayIn } from "./event-names.ts";
+import { Payload, type Reveal } from "./payload.tsx";
+import { RecordDetails } from "./record-details.tsx";
+
+/** One call from request to result, or a record that belongs to no call. */
+export function Story({ records, reveal }: { records: ExportedRecord[]; reveal: Reveal }): ReactNode {
+  const [first] = records;
+  return (
+    <div className="grid grid-cols-1 gap-5">
+      {first?.call_id && <CallSummary first={first} records={records} />}
+      <ol aria-label="Timeline" className="ml-1 grid grid-cols-1 gap-5 border-line-strong border-l">
+        {records.map((record) => (
+          <Step key={record.seq} record={record} reveal={reveal} />
+        ))}
+      </ol>
+    </div>
+  );
+}
+
+function CallSummary({ first, records }: { first: ExportedRecord; records: ExportedRecord[] }): ReactNode {
+  const ending = records.find(({ outcome }) => outcome);
+  const started = records.find(({ type }) => type === "call.started");
+  const governance = governanceSchema.safeParse(detailsOf(first).governance).data;
+  const took = ending?.duration_ms;
+  return (
+    <div className="grid grid-cols-1 gap-3 rounded-lg border p-4">
+      <p className="wrap-anywhere text-base">
+        <Link
+          href={hrefWith("/audit", { actor: first.actor_id })}
+          prefetch={false}
+          className="link font-medium"
+        >
+          <VisibleText text={first.actor_email} />
+        </Link>
+        {" called "}
+        <Link
+          href={hrefWith("/audit", { tool: first.tool_id, plugin: first.plugin_id })}
+          prefetch={false}
+          className="link"
+        >
+          <Code>{first.tool_id ?? first.plugin_id ?? ""}</Code>
+        </Link>
+      </p>
+      <Facts
+        facts={[
+          [
+            "Outcome",
+            <StatusBadge key="outcome" value={ending?.outcome ?? (started ? "running" : "pending")} />,
+          ],
+          ["Allowed by", started && <VisibleText text={allowedBy(started)} />],
+          ["Through", <VisibleText key="way" text={wayIn(first)} />],
+          ["Governance then", governance && <GovernanceBadges governance={governance} />],
+          ["Took", typeof took === "number" && formatDuration(took)],
+          [
+            "Call",
+            <Code key="call" className="text-muted">
+              {first.call_id ?? ""}
+            </Code>,
+          ],
+          ["Trace", first.trace_id && <Code className="text-muted">{first.trace_id}</Code>],
+        ]}
+      />
+    </div>
+  );
+}
+
+function allowedBy(started: ExportedRecord): string {
+  const { reviewers, rule, grant_id } = detailsOf(started);
+  if (Array.isArray(reviewers) && reviewers.length > 0) return reviewers.join(" and ");
+  if (rule) return `The rule “${rule}”`;
+  return grant_id ? "A reviewer's grant for a limited time" : "The tool's governance: it needs no approval";
+}
+
+function Step({ record, reveal }: { record: ExportedRecord; reveal: Reveal }): ReactNode {
+  const subject = record.call_id ? null : (record.tool_id ?? record.plugin_id);
+  return (
+    <li className="relative grid grid-cols-1 gap-2 pl-5">
+      <span
+        aria-hidden
+        className="absolute top-1.5 -left-[5px] size-[9px] rounded-full bg-line-strong ring-4 ring-surface"
+      />
+      <div className="wrap-anywhere">
+        <h3 className="flex flex-wrap items-center gap-2 font-medium">
+          {eventName(record.type)}
+          {subject && <Code>{subject}</Code>}
+          {record.type.startsWith("call.") && record.outcome && <StatusBadge value={record.outcome} />}
+        </h3>
+        <p className="text-muted text-xs">
+          <VisibleText
+            text={[record.actor_email, record.via === "cli" ? "" : wayIn(record)]
+              .filter(Boolean)
+              .join(", through ")}
+          />{" "}
+          · <Time value={record.at} /> · record {record.seq}
+        </p>
+      </div>
+      <RecordDetails details={detailsOf(record)} inCall={record.call_id !== null} />
+      <Payload seq={record.seq} state={record.payload_state} payload={record.payload} reveal={reveal} />
+    </li>
+  );
+}

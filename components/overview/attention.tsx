@@ -1,0 +1,120 @@
+import { CircleCheck } from "lucide-react";
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { pluginPath } from "@/components/catalog/paths.ts";
+import { Badge, type Tone } from "@/components/ui/badge.tsx";
+import { ButtonLink } from "@/components/ui/button.tsx";
+import { Code } from "@/components/ui/code.tsx";
+import { formatNumber } from "@/components/ui/format.ts";
+import { Card } from "@/components/ui/layout.tsx";
+import { Time } from "@/components/ui/time.tsx";
+import { VisibleText } from "@/components/ui/visible-text.tsx";
+import type { Approval } from "@/lib/approvals/approval.ts";
+import type { NeedsAttention, PluginNote, Some } from "@/lib/overview/attention.ts";
+
+export function Attention({ attention }: { attention: NeedsAttention }): ReactNode {
+  const { toDecide, waiting, changed, failing } = attention;
+  if (Object.values(attention).every(({ total }) => total === 0)) {
+    return (
+      <Card>
+        <p className="flex items-center gap-2">
+          <CircleCheck className="size-4 text-success" aria-hidden />
+          Nothing needs you right now.
+        </p>
+      </Card>
+    );
+  }
+  return (
+    <div className="grid grid-cols-[repeat(auto-fit,minmax(min(20rem,100%),1fr))] gap-4">
+      <Group
+        title="Waiting for your decision"
+        tone="warning"
+        all="/approvals"
+        items={toDecide}
+        row={approvalRow}
+      />
+      <Group
+        title="Your requests, waiting"
+        tone="neutral"
+        all="/approvals"
+        items={waiting}
+        row={approvalRow}
+      />
+      <Group title="Changed tools to review" tone="warning" all="/catalog" items={changed} row={pluginRow} />
+      <Group title="Failing upstreams" tone="danger" all="/catalog" items={failing} row={pluginRow} />
+    </div>
+  );
+}
+
+interface Line {
+  href: string;
+  title: ReactNode;
+  note: ReactNode;
+}
+
+function approvalRow({ id, toolId, requesterEmail, expiresAt }: Approval): Line {
+  return {
+    href: `/approvals/${id}`,
+    title: <Code>{toolId}</Code>,
+    note: (
+      <>
+        <VisibleText text={requesterEmail} /> · expires <Time value={expiresAt} relative />
+      </>
+    ),
+  };
+}
+
+function pluginRow({ pluginId, name, note }: PluginNote): Line {
+  return {
+    href: pluginPath(pluginId),
+    title: <VisibleText text={name} />,
+    note: <VisibleText text={note} />,
+  };
+}
+
+interface GroupProps<T> {
+  title: string;
+  tone: Tone;
+  all: string;
+  items: Some<T>;
+  row(item: T): Line;
+}
+
+function Group<T>({ title, tone, all, items: { total, first }, row }: GroupProps<T>): ReactNode {
+  if (total === 0) return null;
+  return (
+    <Card
+      flush
+      title={
+        <>
+          {title}{" "}
+          <Badge tone={tone} className="ml-1">
+            {formatNumber(total)}
+          </Badge>
+        </>
+      }
+      actions={
+        total > first.length && (
+          <ButtonLink size="small" variant="ghost" href={all} className="-my-1">
+            See all
+          </ButtonLink>
+        )
+      }
+    >
+      <ul className="divide-y">
+        {first.map(row).map((line) => (
+          <li key={line.href}>
+            <Link
+              href={line.href}
+              prefetch={false}
+              className="block px-4 py-2 -outline-offset-2 hover:bg-canvas"
+            >
+              <span className="block truncate font-medium">{line.title}</span>
+              <span className="wrap-anywhere line-clamp-2 text-muted text-xs">{line.note}</span>
+            </Link>
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}

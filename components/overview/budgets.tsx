@@ -1,0 +1,47 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { formatNumber, hrefWith } from "@/components/ui/format.ts";
+import { Card } from "@/components/ui/layout.tsx";
+import { VisibleText } from "@/components/ui/visible-text.tsx";
+import type { BudgetUse } from "@/lib/governance/limits/usage.ts";
+import { hasRole, type Role } from "@/lib/models/actor.ts";
+import { BarList } from "./bar-list.tsx";
+
+const DAY_MS = 86_400_000;
+const NEARLY_SPENT = 0.9;
+
+export function Budgets({ uses, role }: { uses: BudgetUse[]; role: Role }): ReactNode {
+  const bars = uses.map((use) => ({
+    key: use.key,
+    label: (
+      <span title={use.budget}>
+        <VisibleText text={use.subject} />
+      </span>
+    ),
+    share: use.used / use.amount,
+    figure: `${formatNumber(use.used)} / ${formatNumber(use.amount)}`,
+    alarming: use.used >= use.amount * NEARLY_SPENT,
+    href: hasRole({ role }, "auditor") ? recordsOf(use) : undefined,
+  }));
+  const empty = (
+    <>
+      No budget has been drawn on today.{" "}
+      {role === "admin" && (
+        <Link href="/limits" prefetch={false} className="link">
+          Set budgets
+        </Link>
+      )}
+    </>
+  );
+  return (
+    <Card title="Budget use" description="Points spent today, fullest first">
+      <BarList bars={bars} empty={empty} />
+    </Card>
+  );
+}
+
+function recordsOf({ subject, resetsAt }: BudgetUse): string {
+  const from = new Date(resetsAt.getTime() - DAY_MS).toISOString();
+  const [name] = subject.split(" (");
+  return hrefWith("/audit", { from, type: "call.started", [subject.includes("@") ? "actor" : "tool"]: name });
+}

@@ -1,0 +1,39 @@
+export const MASK = "[masked]";
+
+const SECRET_WORDS =
+  "pass(?:word|wd|phrase)|secret|token|(?:api|access|private|secret|signing|encryption)[-_ ]?key|authorization|credentials?|cookie";
+/** `client_secret`, `apiKey` and `X-Auth-Token`, but not `max_tokens` or `token_type`. */
+const SECRET_NAME = new RegExp(`(?:${SECRET_WORDS})$|(?:^|[-_])(?:pwd|pin|otp|cvv|auth)$`, "i");
+
+/** Every repetition is bounded, or ends where it would begin again, so no text makes these slow. */
+const TOKENS = new RegExp(
+  [
+    /-----BEGIN [A-Z ]{0,30}PRIVATE KEY-----[\s\S]*?(?:-----END [A-Z ]{0,30}PRIVATE KEY-----|$)/,
+    /(?<![\w-])eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*/,
+    /(?<![\w-])(?:awb_[a-z]+_|[srp]k[-_]|csk-|gh[pousr]_|github_pat_|glpat-|xox[abeprs]-|npm_|hf_|AIza|whsec_)[\w-]{20,}/,
+    /\b(?:AKIA|ASIA)[A-Z0-9]{16}\b/,
+    /\b(?:Bearer|Basic) (?=[\w.~+/-]{0,200}[\dA-Z_=-])[\w.~+/-]{16,}=*/,
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+  "g",
+);
+const URL_PASSWORD = /(:\/\/[^\s/:@]{0,200}:)[^\s/@]{1,500}(?=@)/g;
+/** `password=…` and `"token": "…"` inside a text, such as a command line or JSON in a result. */
+const ASSIGNMENT = new RegExp(
+  `((?:${SECRET_WORDS})\\\\?["']?[ \\t]{0,3}[=:][ \\t]{0,3})(?:(\\\\?")[^"\\n]{1,4000}?(?=\\2)|(')[^'\\n]{1,4000}(?=')|(?!Bearer |Basic )[^\\s"'&,;{[\\\\]+)`,
+  "gi",
+);
+
+export function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name.slice(-40));
+}
+
+/** `known` holds values that are secret wherever they stand. */
+export function maskText(text: string, known: readonly string[] = []): string {
+  return known
+    .reduce((masked, secret) => masked.replaceAll(secret, MASK), text)
+    .replace(TOKENS, MASK)
+    .replace(URL_PASSWORD, `$1${MASK}`)
+    .replace(ASSIGNMENT, `$1$2$3${MASK}`);
+}

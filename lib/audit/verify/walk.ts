@@ -1,0 +1,156 @@
+import { erasureMacOf, GENESIS, type Hashed, hashOf, type Link, macOf } from "../chain.ts";
+import type { Checkpoint } from "../checkpoint.ts";
+import { PRUNED, prunedSchema, SECRETS_RESET } from "../events.ts";
+
+/** A record as the database or an export has it. */
+export interface Evidence extends Hashed, Link {
+  mac: string;
+  erasure_mac: string | null;
+  /** Whether what stands for its payload fits the digest. */
+  payload: "fits" | "differs" | "erased";
+}
+
+export interface Trust {
+  /** Without it, only a checkpoint vouches for anything. */
+  chainKey?: Buffer | undefined;
+  checkpoint?: Checkpoint | undefined;
+}
+
+export interface Break {
+  seq: number;
+  problem: string;
+}
+
+export type Verdict =
+  ({ whole: false } & Break) | { whole: true; records: number; lastSeq: number; notes: string[] };
+
+/** Follows the chain one record at a time, in constant memory. */
+export class ChainWalk {
+  readonly #trust: Trust;
+  #previous: Link | undefined;
+  #records = 0;
+  /** The first record, while the chain begins late and no retention record has said why. */
+  #unexplainedStart: Evidence | undefined;
+  #prunedThrough = 0;
+  /** The first record that the key does not vouch for, while no recovery from a lost key has said why. */
+  #unvouched: Break | undefined;
+  #resetAt: number | undefined;
+
+  constructor(trust: Trust) {
+    this.#trust = trust;
+  }
+
+  get nextSeq(): number {
+    return (this.#previous?.seq ?? 0) + 1;
+  }
+
+  /** Says so if the chain breaks at this record. */
+  step(record: Evidence): Break | undefined {
+    const broken = this.#checkPlace(record) ?? this.#checkContent(record);
+    if (broken) return this.#earliest(broken);
+    this.#checkKey(record);
+    this.#noteRetention(record);
+    this.#previous = { seq: record.seq, hash: record.hash };
+    this.#records++;
+    return undefined;
+  }
+
+  finish(): Verdict {
+    const { checkpoint } = this.#trust;
+    const lastSeq = this.nextSeq - 1;
+    const broken =
+      this.#startProblem() ?? this.#unvouched ?? (checkpoint && this.#checkpointProblem(checkpoint, lastSeq));
+    if (broken) return { whole: false, ...broken };
+    const notes = [
+      this.#prunedThrough > 0 && `Retention removed the records up to ${this.#prunedThrough}.`,
+      this.#resetAt &&
+        `The secret key was lost: records before ${this.#resetAt} are shown whole only since that recovery.`,
+      checkpoint &&
+        `It matches the checkpoint of ${checkpoint.signed_at}, which vouches for the records up to ${checkpoint.seq}.`,
+    ];
+    return {
+      whole: true,
+      records: this.#records,
+      lastSeq,
+      notes: notes.filter((note) => typeof note === "string"),
+    };
+  }
+
+  #checkPlace(record: Evidence): Break | undefined {
+    if (!this.#previous && record.seq > 1) this.#unexplainedStart = record;
+    else if (record.seq > this.nextSeq)
+      return { seq: this.nextSeq, problem: `is missing or out of place: record ${record.seq} stands there` };
+    else if (record.seq < this.nextSeq)
+      return {
+        seq: record.seq,
+        problem: `was inserted or moved: it stands where record ${this.nextSeq} belongs`,
+      };
+    return undefined;
+  }
+
+  #checkContent(record: Evidence): Break | undefined {
+    const { seq, hash } = record;
+    if (record !== this.#unexplainedStart && hash !== hashOf(this.#previous ?? GENESIS, record)) {
+      return { seq, problem: "was edited, inserted or moved: its hash does not match" };
+    }
+    if (record.payload === "differs") return { seq, problem: "has a payload that was edited" };
+    const { checkpoint } = this.#trust;
+    if (seq === checkpoint?.seq && hash !== checkpoint.hash) {
+      return { seq, problem: "does not match the checkpoint: it or an earlier record was rewritten" };
+    }
+    return undefined;
+  }
+
+  #checkKey({ seq, type, hash, mac, payload, erasure_mac }: Evidence): void {
+    const { chainKey } = this.#trust;
+    if (!chainKey) return;
+    if (mac !== macOf(chainKey, hash)) {
+      this.#unvouched ??= { seq, problem: "was edited or inserted by someone without this workbench's key" };
+    } else if (type === SECRETS_RESET && this.#unvouched) {
+      [this.#unvouched, this.#resetAt] = [undefined, seq];
+    } else if (payload === "erased" && erasure_mac !== erasureMacOf(chainKey, hash)) {
+      this.#unvouched ??= { seq, problem: "has a payload that was removed, and not by the workbench" };
+    }
+  }
+
+  /** Retention records the hash of the last record it removes, which the first one left must follow. */
+  #noteRetention({ type, details }: Evidence): void {
+    const first = this.#unexplainedStart;
+    if (type !== PRUNED || !first) return;
+    const { through_seq: seq = 0, through_hash: hash = "" } =
+      prunedSchema.safeParse(JSON.parse(details)).data ?? {};
+    this.#prunedThrough = seq;
+    if (seq === first.seq - 1 && first.hash === hashOf({ seq, hash }, first))
+      this.#unexplainedStart = undefined;
+  }
+
+  #startProblem(): Break | undefined {
+    const first = this.#unexplainedStart;
+    if (!first) return undefined;
+    if (this.#prunedThrough >= first.seq - 1)
+      return { seq: first.seq, problem: "was edited or inserted: it does not follow what retention removed" };
+    return { seq: this.#prunedThrough + 1, problem: `is missing: the chain begins at record ${first.seq}` };
+  }
+
+  #checkpointProblem({ seq }: Checkpoint, lastSeq: number): Break | undefined {
+    if (seq > lastSeq)
+      return {
+        seq: lastSeq + 1,
+        problem: `is missing: the checkpoint shows that the log went on to record ${seq}`,
+      };
+    if (seq <= this.#prunedThrough)
+      return { seq, problem: "was removed by retention, so this checkpoint shows nothing. Use a later one" };
+    return undefined;
+  }
+
+  /** A forged record shows first as one that the key does not vouch for, and only then in its successor's hash. */
+  #earliest(broken: Break): Break {
+    return this.#unvouched?.seq === broken.seq - 1 ? this.#unvouched : broken;
+  }
+}
+
+export function describeVerdict(verdict: Verdict): string {
+  if (!verdict.whole) return `The chain is broken. Record ${verdict.seq} ${verdict.problem}.`;
+  const count = `${verdict.records.toLocaleString("en-US")} ${verdict.records === 1 ? "record" : "records"}`;
+  return [`The chain is whole: ${count} checked.`, ...verdict.notes].join(" ");
+}

@@ -1,0 +1,38 @@
+import { z } from "zod";
+import { erasePayloadsOf } from "../audit/erase.ts";
+import type { AuditLayer } from "../audit/layer.ts";
+import { invalidInput, parseInput } from "../core/errors.ts";
+import { type Actor, requireRole } from "../models/actor.ts";
+
+const inputSchema = z.object({
+  email: z
+    .string()
+    .trim()
+    .regex(/^[^\0]+$/, "Enter the person's e-mail address."),
+});
+
+/**
+ * Erases the arguments, tasks and results of one person's finished calls, wherever they are kept.
+ * Who did what, and when, stays. Gives the number of audit payloads erased.
+ */
+export async function erasePerson(layer: AuditLayer, actor: Actor, input: unknown): Promise<number> {
+  requireRole(actor, "admin");
+  const { email } = parseInput(inputSchema, input);
+  const { db } = layer;
+  const users = await db.$queryRaw<{ id: string; email: string }[]>`
+    SELECT id, email FROM users WHERE id = ${email} OR lower(email) = lower(${email})`;
+  if (users.length === 0) throw invalidInput([{ path: "email", message: "No user has this address." }]);
+
+  await layer.audit.settled();
+  let erased = 0;
+  for (const user of users) {
+    erased += await erasePayloadsOf(layer, actor, user);
+    await db.missedTask.deleteMany({ where: { userEmail: user.email } });
+    // The repeat key stays, so that a repeat with the same idempotency key still does not run again.
+    await db.approval.updateMany({
+      where: { requesterId: user.id, endedAt: { not: null } },
+      data: { contentSealed: null, previewSealed: null, answerSealed: null },
+    });
+  }
+  return erased;
+}

@@ -1,0 +1,78 @@
+import type { Approval } from "../approvals/approval.ts";
+import { countPending, listApprovals } from "../approvals/list.ts";
+import { toolsAwaitingReview } from "../catalog/discovery/review.ts";
+import type { CatalogLayer } from "../catalog/layer.ts";
+import { type Caller, hasRole } from "../models/actor.ts";
+
+const SHOWN = 5;
+
+/** The first few of something, and how many there are. */
+export interface Some<T> {
+  total: number;
+  first: T[];
+}
+
+export interface PluginNote {
+  pluginId: string;
+  name: string;
+  note: string;
+}
+
+export interface NeedsAttention {
+  toDecide: Some<Approval>;
+  /** The user's own requests that wait for someone else. */
+  waiting: Some<Approval>;
+  changed: Some<PluginNote>;
+  failing: Some<PluginNote>;
+}
+
+/** What needs this person, as far as their role lets them act on it. */
+export async function readAttention(layer: CatalogLayer, user: Caller): Promise<NeedsAttention> {
+  const [toDecide, own, failing] = await Promise.all([
+    pending(layer, user, "decidable"),
+    pending(layer, user, "mine"),
+    hasRole(user, "admin") ? failingPlugins(layer) : [],
+  ]);
+  // Where they may approve their own calls, those are already among the ones to decide.
+  const decidesOwn = hasRole(user, "reviewer") && layer.approvals.selfApproval.current;
+  const waiting = decidesOwn ? { total: 0, first: [] } : own;
+  return { toDecide, waiting, changed: some(changedPlugins(layer, user)), failing: some(failing) };
+}
+
+async function pending(
+  layer: CatalogLayer,
+  user: Caller,
+  only: "mine" | "decidable",
+): Promise<Some<Approval>> {
+  const [total, { items }] = await Promise.all([
+    countPending(layer, user, only),
+    listApprovals(layer, user, { status: "pending", only, limit: SHOWN }),
+  ]);
+  return { total, first: items };
+}
+
+function changedPlugins(layer: CatalogLayer, user: Caller): PluginNote[] {
+  const byPlugin = new Map<string, { name: string; tools: string[] }>();
+  for (const { plugin, name } of toolsAwaitingReview(layer, user)) {
+    if (!byPlugin.get(plugin.pluginId)?.tools.push(name))
+      byPlugin.set(plugin.pluginId, { name: plugin.name, tools: [name] });
+  }
+  return [...byPlugin].map(([pluginId, { name, tools }]) => {
+    const more = tools.length > SHOWN ? ` and ${tools.length - SHOWN} more` : "";
+    return { pluginId, name, note: `${tools.slice(0, SHOWN).join(", ")}${more}` };
+  });
+}
+
+async function failingPlugins({ catalog, upstreams }: CatalogLayer): Promise<PluginNote[]> {
+  const { plugins } = catalog.snapshot();
+  return [...(await upstreams.health())].flatMap(([pluginId, { state, lastError }]) => {
+    const plugin = plugins.get(pluginId);
+    return state === "failing" && plugin?.enabled
+      ? [{ pluginId, name: plugin.name, note: (lastError ?? "").slice(0, 300) }]
+      : [];
+  });
+}
+
+function some<T>(all: T[]): Some<T> {
+  return { total: all.length, first: all.slice(0, SHOWN) };
+}
