@@ -1,8 +1,7 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { definePlugin, z } from "agentic-workbench";
+import { definePlugin, startChild, z } from "agentic-workbench";
 
 const MAX_OUTPUT_BYTES = 64 * 1024;
 const MAX_SECONDS = 120;
@@ -16,44 +15,34 @@ interface Ran {
 }
 
 async function runCommand(command: string, cwd: string, seconds: number, signal: AbortSignal): Promise<Ran> {
-  // In a process group of its own, so that whatever it starts can be ended with it.
-  const env = { PATH: process.env.PATH, HOME: cwd, LANG: "C.UTF-8" } as unknown as NodeJS.ProcessEnv;
-  const child = spawn(command, { shell: true, cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+  const env = { PATH: process.env.PATH ?? "", HOME: cwd, LANG: "C.UTF-8" };
+  const child = await startChild({ command: "/bin/sh", args: ["-c", command], cwd, env });
   const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
   let room = MAX_OUTPUT_BYTES;
   let stopped: string | undefined;
 
-  function endGroup(): void {
-    try {
-      if (child.pid) process.kill(-child.pid, "SIGKILL");
-    } catch {
-      child.kill("SIGKILL");
-    }
-  }
   function stop(reason: string): void {
     stopped ??= reason;
-    endGroup();
-    child.stdout.destroy();
-    child.stderr.destroy();
+    void child.stop();
   }
   for (const name of ["stdout", "stderr"] as const) {
-    child[name].on("data", (chunk: Buffer) => {
-      output[name].push(chunk.subarray(0, Math.max(room, 0)));
+    child.process[name].on("data", (chunk: Buffer) => {
+      if (room > 0) output[name].push(chunk.subarray(0, room));
       room -= chunk.length;
       if (room < 0) stop(`It wrote more than ${MAX_OUTPUT_BYTES} bytes.`);
     });
   }
   const timer = setTimeout(stop, seconds * 1000, `It ran for more than ${seconds} s.`);
   signal.addEventListener("abort", () => stop("The call was cancelled."));
-  child.once("exit", endGroup);
+  child.process.stdin.end();
 
-  const [exit_code] = await once(child, "close").finally(() => clearTimeout(timer));
-  return {
-    exit_code,
-    stdout: Buffer.concat(output.stdout).toString(),
-    stderr: Buffer.concat(output.stderr).toString(),
-    stopped,
-  };
+  const [exit_code] = await once(child.process, "close").finally(() => clearTimeout(timer));
+  // Ends whatever the command left running in the background.
+  await child.stop();
+  const [stdout = "", stderr = ""] = [output.stdout, output.stderr].map((chunks) =>
+    Buffer.concat(chunks).toString(),
+  );
+  return { exit_code, stdout, stderr, stopped };
 }
 
 export default definePlugin({

@@ -43,7 +43,12 @@ function hideNested(value: string, keep: Keep): string {
 export function hideInArguments(args: string[], keep: Keep): string[] {
   return args.map((arg, index) => {
     const flag = args[index - 1] ?? "";
-    if (/^--?[\w-]+$/.test(flag) && isSecretName(flag) && !arg.startsWith("-")) return keep(flag, arg);
+    if (
+      /^--?(?!-|(no|skip|disable|enable|use|require)-)[\w-]+$/.test(flag) &&
+      isSecretName(flag) &&
+      !arg.startsWith("-")
+    )
+      return keep(flag, arg);
     const [, name = "", value = ""] = HEADER.exec(arg) ?? /^([\w.-]{1,100})=(.+)$/.exec(arg) ?? [];
     if (isSecretName(name)) return arg.slice(0, -value.length) + keep(name, value);
     return hideCredentials(arg, keep);

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { packagePath } from "../core/package-root.ts";
 import type { Tx } from "../db/client.ts";
 import { SYSTEM } from "../models/actor.ts";
+import { discoverNewPlugins } from "./discovery/discover.ts";
 import { finishImport, storeImport } from "./import/import-catalog.ts";
 import type { CatalogLayer } from "./layer.ts";
 import { changeCatalog } from "./write.ts";
@@ -13,7 +14,7 @@ const SAMPLE_FOLDER = "workspace";
 
 /** Imports `path`, else the seed, once for each database. The marker commits with the plugins or not at all. */
 export async function importOnFirstStart(layer: CatalogLayer, path?: string): Promise<void> {
-  if (layer.catalogStore.readOnlySource) return;
+  if (layer.catalogStore.readOnlySource) return discoverNewPlugins(layer);
   if (await isDone(layer.db)) {
     if (path)
       layer.report(

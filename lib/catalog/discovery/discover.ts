@@ -35,6 +35,15 @@ export async function discoverPlugins(
   await Promise.all(Array.from({ length: AT_ONCE }, work));
 }
 
+/** Those whose server has never been asked, as in a catalog that is not ours. */
+export function discoverNewPlugins(layer: CatalogLayer): Promise<void> {
+  const entries = [...layer.catalogStore.state().entries].filter(([, entry]) => !entry.discovery);
+  return discoverPlugins(
+    layer,
+    entries.map(([pluginId]) => pluginId),
+  );
+}
+
 async function discover(layer: CatalogLayer, actor: Actor, pluginId: string): Promise<void> {
   const asked = layer.catalogStore.state().entries.get(pluginId);
   if (!asked || !isDiscoverable(asked)) return;

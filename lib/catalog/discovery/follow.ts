@@ -16,13 +16,26 @@ export function followUpstreams(layer: CatalogLayer): void {
     if (!layer.lifecycle.draining) layer.log.warn({ err }, "Discovery failed");
   };
   layer.lifecycle.onServe(() => {
-    layer.upstreams.onToolsChanged(throttled((pluginId) => discoverPlugins(layer, [pluginId]).catch(failed)));
+    const rediscover = throttled((pluginId) => discoverPlugins(layer, [pluginId]).catch(failed));
+    if (layer.catalogStore.readOnlySource) onNewConnections(layer, rediscover);
+    layer.upstreams.onToolsChanged(rediscover);
     void (async () => {
       while (!layer.lifecycle.draining) {
         await discoverDue(layer, interval).catch(failed);
         await sleep(Math.min(interval, RETRY_SECONDS) * 500, undefined, { ref: false });
       }
     })();
+  });
+}
+
+/** Our own edits discover as they are made. Another catalog's are seen only in the snapshot. */
+function onNewConnections({ catalog }: CatalogLayer, listener: (pluginId: string) => unknown): void {
+  let known = catalog.snapshot().plugins;
+  catalog.onChange(() => {
+    const { plugins } = catalog.snapshot();
+    for (const [id, { connectionHash }] of plugins)
+      if (known.get(id)?.connectionHash !== connectionHash) listener(id);
+    known = plugins;
   });
 }
 

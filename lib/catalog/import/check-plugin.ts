@@ -1,8 +1,16 @@
-import type { Problem } from "../../core/errors.ts";
-import type { Plugin } from "../../models/catalog-format.ts";
+import { z } from "zod";
+import { type Problem, problemsOf } from "../../core/errors.ts";
+import type { Plugin, PluginTool } from "../../models/catalog-format.ts";
 import { isOwnVariable, referencesIn, replaceReferences } from "../../models/references.ts";
+import { isDeclaredOnly } from "../destination.ts";
 import { referencesOf } from "../secrets.ts";
 
+const listableSchema = z
+  .object({
+    properties: z.record(z.string(), z.unknown()).optional(),
+    required: z.array(z.string()).optional(),
+  })
+  .optional();
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
 /** What the schema cannot say about one plugin. No message repeats a value, which could be a secret. */
@@ -14,6 +22,7 @@ export function pluginProblems(plugin: Plugin): Problem[] {
       message: `${name} belongs to the workbench, and a plugin cannot reference it`,
     }));
   const type = plugin.plugin_type;
+  if (!isDeclaredOnly(type)) problems.push(...plugin.tools.flatMap(schemaProblems));
   if (!("url" in type)) return problems;
   if (!isHttpUrl(type.url))
     problems.push({ path: "plugin_type.url", message: "must be an http or https URL" });
@@ -27,6 +36,15 @@ export function pluginProblems(plugin: Plugin): Problem[] {
       });
   }
   return problems;
+}
+
+/** A declared schema is listed until the server answers, and clients refuse a whole list for one malformed tool. */
+function schemaProblems({ input_schema: schema }: PluginTool, index: number): Problem[] {
+  const { error } = listableSchema.safeParse(schema);
+  return (error ? problemsOf(error) : []).map(({ path, message }) => ({
+    path: `tools[${index}].input_schema.${path}`,
+    message,
+  }));
 }
 
 /** With a reference in it, only the start can be judged before the connection is made. */
