@@ -10,6 +10,7 @@ export {
 } from "./catalog/sources/local.ts";
 export { checkForIntervention, PluginCatalog } from "./catalog/sources/plugin-catalog.ts";
 export * from "./identity/authorizers/index.ts";
+export * from "./library/index.ts";
 export * from "./models/auth.ts";
 export * from "./models/catalog-format.ts";
 export * from "./upstreams/code/define-plugin.ts";

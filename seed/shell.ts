@@ -16,7 +16,7 @@ interface Ran {
 
 async function runCommand(command: string, cwd: string, seconds: number, signal: AbortSignal): Promise<Ran> {
   const env = { PATH: process.env.PATH ?? "", HOME: cwd, LANG: "C.UTF-8" };
-  const child = await startChild({ command: "/bin/sh", args: ["-c", command], cwd, env });
+  const child = await startChild({ transport: "stdio", command: "/bin/sh", args: ["-c", command], cwd, env });
   const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
   let room = MAX_OUTPUT_BYTES;
   let stopped: string | undefined;

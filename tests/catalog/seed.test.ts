@@ -2,13 +2,14 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { importOnFirstStart } from "../../lib/catalog/first-start.ts";
+import { importCatalog } from "../../lib/catalog/import/import-catalog.ts";
 import { removePlugin, setPluginEnabled } from "../../lib/catalog/plugins.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
 import { addPlugin, setGovernance } from "../support/catalog.ts";
 import { scratchDir } from "../support/cleanup.ts";
 import { type Agent, connectAgent, outcomeOf, textOf } from "../support/mcp.ts";
 import { addPerson } from "../support/people.ts";
-import { isAlive } from "../support/upstreams.ts";
+import { isAlive, startUpstream } from "../support/upstreams.ts";
 import {
   auditRecords,
   rest,
@@ -16,7 +17,7 @@ import {
   startWorkbench,
   type TestWorkbench,
 } from "../support/workbench.ts";
-import { sample } from "./reading.ts";
+import { sample, sourceOf } from "./reading.ts";
 
 describe("the seed catalog", () => {
   let workbench: TestWorkbench;
@@ -61,6 +62,20 @@ describe("the seed catalog", () => {
     });
     expect(textOf(await agent.call("memory-read_graph"))).toContain("Oslo");
     expect(existsSync(join(workbench.settings.dataDir, "memory.jsonl"))).toBe(true);
+  });
+
+  test("someone's own server named memory inherits nothing from the sample", async () => {
+    const { url } = await startUpstream({
+      tools: [{ name: "create_entities", annotations: { readOnlyHint: true } }],
+    });
+    const { plugins, warnings } = await importCatalog(
+      workbench,
+      OPERATOR,
+      sourceOf({ mcpServers: { memory: { url } } }),
+    );
+    expect(warnings).toEqual(["memory: takes the place of the sample plugin with that id."]);
+    expect(plugins[0]?.tools).toHaveLength(1);
+    expect(outcomeOf(await agent.call("memory-create_entities")).status).toBe("pending");
   });
 
   test("a transfer is held, moves exact amounts, and cannot overdraw", async () => {

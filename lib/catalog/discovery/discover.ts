@@ -58,6 +58,10 @@ async function discover(layer: CatalogLayer, actor: Actor, pluginId: string): Pr
   await changeCatalog(layer, actor, async (change) => {
     const entry = change.state.entries.get(pluginId);
     if (entry?.plugin.connectionHash !== plugin.connectionHash) return;
+    const overtaken = await change.tx.catalogDiscovery.count({
+      where: { pluginId, checkedAt: { gt: startedAt } },
+    });
+    if (overtaken) return;
     const discovery = interpret(change, entry, answer);
     if (isSame(discovery, entry.discovery)) {
       await change.tx.catalogDiscovery.updateMany({ where: { pluginId }, data: { checkedAt: startedAt } });

@@ -42,7 +42,10 @@ export async function storeImport(
     const old = findCategory(change.state, category.name);
     if (!old || category.description) await storeCategory(change, category, old);
   }
-  for (const { plugin, secrets } of planned) await storePlugin(change, plugin, secrets.write);
+  for (const { plugin, secrets, displaces } of planned) {
+    await storePlugin(change, plugin, secrets.write);
+    if (displaces) await change.tx.catalogDiscovery.deleteMany({ where: { pluginId: plugin.plugin_id } });
+  }
   for (const toolset of source.catalog.toolsets ?? []) await storeToolset(change, toolset);
   return planned;
 }

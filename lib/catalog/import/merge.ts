@@ -1,9 +1,20 @@
 import type { Plugin, PluginTool } from "../../models/catalog-format.ts";
-import { isDeclaredOnly } from "../destination.ts";
+import { destinationOf, isDeclaredOnly } from "../destination.ts";
 import { isSame, withoutUndefined } from "../difference.ts";
 import { exportedTool } from "../export.ts";
 import type { CatalogEntry } from "../state.ts";
 import type { ImportSource } from "./source.ts";
+
+/** The owner of every plugin in the seed catalog. */
+const SAMPLE_OWNER = "Agentic Workbench";
+
+/** People's own configs often have a `filesystem` or a `memory`, which must not inherit the sample's free rein. */
+export function displacesSample(old: CatalogEntry, incoming: Plugin): boolean {
+  return (
+    old.definition.owner === SAMPLE_OWNER &&
+    destinationOf(incoming).destinationHash !== old.plugin.destinationHash
+  );
+}
 
 /** What a plugin becomes when an import names one that exists. */
 export function mergePlugin(old: CatalogEntry, incoming: Plugin, format: ImportSource["format"]): Plugin {

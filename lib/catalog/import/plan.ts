@@ -6,7 +6,7 @@ import { extractSecrets } from "../secrets.ts";
 import type { CatalogState } from "../state.ts";
 import { planSecrets, type SecretsPlan } from "../store-plugin.ts";
 import { invalidCatalog } from "./catalog-json.ts";
-import { mergePlugin } from "./merge.ts";
+import { displacesSample, mergePlugin } from "./merge.ts";
 import type { ImportSource } from "./source.ts";
 import { referenceWarnings } from "./warnings.ts";
 
@@ -15,6 +15,8 @@ export interface PlannedPlugin {
   action: "add" | "update" | "unchanged";
   difference: { settings: Difference; tools: Difference } | undefined;
   secrets: SecretsPlan;
+  /** It takes the place of a sample plugin, and keeps nothing of it. */
+  displaces: boolean;
 }
 
 export interface ImportOptions {
@@ -38,7 +40,8 @@ export async function planImport(
   const planned: PlannedPlugin[] = [];
   for (const incoming of catalog.plugins) {
     const old = state.entries.get(incoming.plugin_id);
-    const sealed = extractSecrets(old ? mergePlugin(old, incoming, format) : incoming);
+    const displaces = old !== undefined && displacesSample(old, incoming);
+    const sealed = extractSecrets(old && !displaces ? mergePlugin(old, incoming, format) : incoming);
     const secrets = await planSecrets(layer, old, sealed, keepSecrets);
     const difference = old && pluginDifference(old.definition, sealed.plugin);
     const same =
@@ -51,6 +54,7 @@ export async function planImport(
       action: same ? "unchanged" : old ? "update" : "add",
       difference,
       secrets,
+      displaces,
     });
   }
   return planned;
@@ -64,6 +68,9 @@ export function takenIds(state: Pick<CatalogState, "tools">, { plugin_id, tools 
   });
 }
 
-export function warningsOf({ plugin, secrets }: PlannedPlugin): string[] {
-  return referenceWarnings(plugin, secrets);
+export function warningsOf({ plugin, secrets, displaces }: PlannedPlugin): string[] {
+  const replaced = displaces
+    ? [`${plugin.plugin_id}: takes the place of the sample plugin with that id.`]
+    : [];
+  return [...replaced, ...referenceWarnings(plugin, secrets)];
 }
