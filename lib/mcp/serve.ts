@@ -5,7 +5,7 @@ import { dispatch, failure, isRequest } from "./dispatch.ts";
 import { endpointAt } from "./endpoint.ts";
 import { HttpChannel } from "./http/channel.ts";
 import { type HttpExchange, type Rejection, reject, rejection } from "./http/exchange.ts";
-import { checkMediaTypes, checkOrigin, DATABASE_AWAY, unauthenticated } from "./http/guards.ts";
+import { checkMediaTypes, checkOrigin, DATABASE_AWAY, revoked, unauthenticated } from "./http/guards.ts";
 import { type Post, readPost } from "./http/read-messages.ts";
 import type { Hub, Visit } from "./hub.ts";
 import { listen, openSessionStream } from "./listen.ts";
@@ -76,6 +76,10 @@ async function servePost(visit: Visit): Promise<Rejection | undefined> {
   const { hub, http } = visit;
   const post = checkMediaTypes(http) ?? (await readPost(http, hub.settings.limits));
   if ("status" in post) return post;
+  // A body can take minutes to arrive, and the key may be revoked meanwhile.
+  const caller = await hub.directory.refresh(visit.caller);
+  if (!caller) return revoked(hub, visit.url);
+  visit.caller = caller;
   const { body, generation } = post;
   const request = !Array.isArray(body) && isRequest(body) ? body : undefined;
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Tool } from "@modelcontextprotocol/server";
 import { isJsonObject, type JsonObject } from "../core/json.ts";
 import type { Connection } from "./connection.ts";
-import { type Attempt, answeredBadly, type Fault, outcomeUnknown } from "./faults.ts";
+import { type Attempt, answeredBadly, type Fault, notDelivered, outcomeUnknown } from "./faults.ts";
 import { timeLeft } from "./handshake.ts";
 import type { UpstreamRequest } from "./layer.ts";
 import { encodeHeaderValue, mirroredArguments } from "./mirrored-headers.ts";
@@ -49,6 +49,10 @@ function send(
   continuation: JsonObject | undefined,
 ): Promise<Attempt<JsonObject>> {
   const { method, signal, tool } = conversation;
+  if (Date.now() >= conversation.deadline)
+    return Promise.resolve({
+      failure: notDelivered("The call's time ran out before the server was ready for it."),
+    });
   if (!connection.isModern && tool?.execution?.taskSupport === "required")
     return runAsTask(connection, conversation);
   return connection.request({

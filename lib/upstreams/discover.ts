@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Tool } from "@modelcontextprotocol/server";
 import { formatPath } from "../core/errors.ts";
 import { isJsonObject } from "../core/json.ts";
@@ -13,6 +14,8 @@ const MAX_TOOLS = 20_000;
 const MAX_TOOL_BYTES = 1024 * 1024;
 const MAX_TOOL_DEPTH = 100;
 const MAX_NAME_LENGTH = 512;
+/** Calls are served in between. */
+const TOOLS_PER_TURN = 200;
 const MAX_WARNINGS = 50;
 const MAX_DESCRIPTION_BYTES = 256 * 1024;
 
@@ -33,7 +36,10 @@ export async function discoverTools(
     const { tools, nextCursor } = page.value;
     if (!Array.isArray(tools)) return refuse("is not a list");
     if (found.count + tools.length > MAX_TOOLS) return refuse(`has more than ${MAX_TOOLS} tools`);
-    for (const tool of tools) found.add(tool);
+    for (const tool of tools) {
+      found.add(tool);
+      if (found.count % TOOLS_PER_TURN === 0) await setImmediate();
+    }
     cursor = typeof nextCursor === "string" && nextCursor ? nextCursor : undefined;
     found.bytes += cursor?.length ?? 0;
     if (found.bytes > maxBytes)

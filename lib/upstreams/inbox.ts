@@ -45,9 +45,9 @@ export class Inbox {
       return true;
     }
     if (method !== "notifications/message" && method !== "notifications/elicitation/complete") return false;
-    const cause = this.#causeOf(carrier);
-    cause?.relay?.notify(method, params);
-    return cause !== undefined;
+    this.#causeOf(carrier)?.relay?.notify(method, params);
+    // While calls are running, a message that cannot be placed may be any one's, and so is nobody's.
+    return carrier !== undefined || this.#requesters().length > 0;
   }
 
   /** Resolves to nothing when the server withdrew its question. */
@@ -92,12 +92,16 @@ export class Inbox {
   /** Without a stream to go by, a cause is certain only if every call that could be it is one client's. */
   #causeOf(carrier: number | undefined): Requester | undefined {
     if (carrier !== undefined) return this.#inFlight.get(carrier)?.requester;
-    const [first, ...others] = [...this.#inFlight.values()].flatMap(({ requester }) => requester ?? []);
+    const [first, ...others] = this.#requesters();
     if (!first) return undefined;
     const session = first.relay?.client.sessionId;
     if (others.some(({ relay }) => !session || relay?.client.sessionId !== session)) return undefined;
     this.#forgetOldCalls();
     return [...this.#abandoned.keys()].every((holder) => holder === keyHolderOf(first)) ? first : undefined;
+  }
+
+  #requesters(): Requester[] {
+    return [...this.#inFlight.values()].flatMap(({ requester }) => requester ?? []);
   }
 
   #forgetOldCalls(): void {

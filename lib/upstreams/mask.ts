@@ -18,8 +18,9 @@ export class Mask {
     return this.#spellings.reduce((masked, spelling) => masked.replaceAll(spelling, HIDDEN), text);
   }
 
+  /** The challenge is spared: it is never shown, and the addresses in it must stay usable. */
   fault(fault: Fault): Fault {
-    return this.#spellings.length === 0 ? fault : this.#value(fault, ["delivered"]);
+    return this.#spellings.length === 0 ? fault : this.#value(fault, ["delivered", "challenge"]);
   }
 
   #value<T>(value: T, spared: string[] = []): T {

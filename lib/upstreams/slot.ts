@@ -13,6 +13,9 @@ import { resolveTarget } from "./target.ts";
 
 const LIST_CHANGED = /^notifications\/(tools|prompts|resources)\/list_changed$/;
 
+/** A burst of notices about one list is passed on as one. */
+const GATHER_NOTICES_MS = 50;
+
 /** What every connection of this workbench shares. */
 export interface Host {
   vault: VaultLayer;
@@ -49,6 +52,7 @@ export class Slot implements ConnectionOwner {
   readonly #closed = new AbortController();
   /** Out of use, but still waiting for answers. */
   readonly #retired = new Set<Connection>();
+  readonly #changedLists = new Set<string>();
   #tryFirst: Generation;
   #opening: Promise<Attempt<Connection>> | undefined;
 
@@ -76,7 +80,8 @@ export class Slot implements ConnectionOwner {
     const { health } = this.#host;
     const { pluginId } = this.#purpose.plugin;
     if (!failure || failure.protocolError) {
-      this.#backoff.succeeded();
+      // A server that lists its tools and then dies on every call has not recovered.
+      if (connection.users.size > 0) this.#backoff.succeeded();
       if (connection === this.connection) health.connected(pluginId);
     } else if (failure.stale) this.retire(connection);
     else if (failure.delivered === "yes" || failure.timedOut) health.warn(pluginId, failure.message);
@@ -94,7 +99,13 @@ export class Slot implements ConnectionOwner {
 
   notice(connection: Connection, method: string, params: JsonObject): void {
     const { plugin, userId } = this.#purpose;
-    if (LIST_CHANGED.test(method)) this.#host.announce({ pluginId: plugin.pluginId, method, params, userId });
+    if (LIST_CHANGED.test(method) && !this.#changedLists.has(method)) {
+      this.#changedLists.add(method);
+      setTimeout(() => {
+        this.#changedLists.delete(method);
+        this.#host.announce({ pluginId: plugin.pluginId, method, params: {}, userId });
+      }, GATHER_NOTICES_MS).unref();
+    }
     // A log message outside any call could be about anyone who has used the connection.
     const [soleUser] = connection.users;
     if (method === "notifications/message" && connection.users.size === 1)

@@ -11,7 +11,7 @@ import {
   rawRequest,
   textOf,
 } from "../support/mcp.ts";
-import { addPerson } from "../support/people.ts";
+import { addPerson, type Person } from "../support/people.ts";
 import { type CallContext, startUpstream, stdioUpstream, type TestUpstream } from "../support/upstreams.ts";
 import { auditRecords, startReplica, startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 
@@ -34,8 +34,8 @@ const answerAs =
 
 let workbench: TestWorkbench;
 let replica: TestWorkbench;
-let ann: Awaited<ReturnType<typeof addPerson>>;
-let bob: typeof ann;
+let ann: Person;
+let bob: Person;
 const upstreams = {} as Record<string, TestUpstream>;
 const cancelled: string[] = [];
 
@@ -100,14 +100,14 @@ function roundRobin(): typeof fetch {
 async function approveNext(toolId: string) {
   const pending = async () =>
     (await listApprovals(workbench, bob.caller, { status: "pending" })).items.filter(
-      (item: any) => (item.toolId ?? item.tool_id) === toolId,
+      (item) => item.toolId === toolId,
     );
   await expect.poll(pending).toHaveLength(1);
   await approve(workbench, bob.caller, (await pending())[0]!.id, {});
 }
 
 describe.each(GENERATIONS)("a %s client behind a round-robin balancer", (generation) => {
-  const connect = (person: typeof ann, options: AgentOptions = {}) =>
+  const connect = (person: Person, options: AgentOptions = {}) =>
     connectAgent(workbench, person.agentKey, {
       generation,
       fetch: roundRobin(),
@@ -137,13 +137,14 @@ describe.each(GENERATIONS)("a %s client behind a round-robin balancer", (generat
     });
 
     test("is asked during an approved call, which needs no second approval", async () => {
-      const calling = (await connect(ann)).call(`${upstream}-held`, form(generation));
-      await approveNext(`${upstream}-held`);
+      const toolId = `${upstream}-held`;
+      const starts = async () =>
+        (await auditRecords(workbench, "call.started")).filter((record) => record.toolId === toolId).length;
+      const startsBefore = await starts();
+      const calling = (await connect(ann)).call(toolId, form(generation));
+      await approveNext(toolId);
       expect(textOf(await calling)).toContain(`${ann.email} on ${generation}`);
-      const starts = (await auditRecords(workbench, "call.started")).filter(({ payload }) =>
-        payload?.includes(`"message":"${generation}"`),
-      );
-      expect(starts.filter(({ toolId }) => toolId === `${upstream}-held`)).toHaveLength(1);
+      expect(await starts()).toBe(startsBefore + 1);
     });
 
     test("cancels a running call, and the upstream is told", async () => {
@@ -158,14 +159,20 @@ describe.each(GENERATIONS)("a %s client behind a round-robin balancer", (generat
 
     test("gets progress, and logs of the level that it chose", async () => {
       const agent = await connect(ann);
-      const progress: unknown[] = [];
       if (generation === "legacy") await agent.client.setLoggingLevel("warning");
       const _meta = generation === "modern" ? { "io.modelcontextprotocol/logLevel": "warning" } : {};
-      const onprogress = (step: any) => progress.push(step.progress);
-      await agent.callTool({ name: `${upstream}-work`, arguments: { label: "mine" }, _meta }, { onprogress });
-      expect(progress).toEqual([1, 2]);
-      const logs = agent.notices.filter(({ method }) => method === "notifications/message");
-      expect(logs.map(({ params }) => params)).toEqual([{ level: "error", data: "mine" }]);
+      const work = async () => {
+        const progress: unknown[] = [];
+        const onprogress = (step: any) => progress.push(step.progress);
+        await agent.callTool(
+          { name: `${upstream}-work`, arguments: { label: "mine" }, _meta },
+          { onprogress },
+        );
+        const logs = agent.notices.splice(0).filter(({ method }) => method === "notifications/message");
+        return { progress, logs: logs.map(({ params }) => params) };
+      };
+      // A new level takes a moment to reach the other replica.
+      await expect.poll(work).toEqual({ progress: [1, 2], logs: [{ level: "error", data: "mine" }] });
     });
   });
 
@@ -187,12 +194,12 @@ describe.each(GENERATIONS)("a %s client behind a round-robin balancer", (generat
 describe("on a shared stdio connection", () => {
   const stdio = stdioUpstream();
   beforeAll(() => addPlugin(workbench, { plugin_id: "stdio", plugin_type: stdio.pluginType }).then(() => {}));
-  const connect = (person: typeof ann, answer = answerAs(person.email)) =>
+  const connect = (person: Person, answer = answerAs(person.email)) =>
     connectAgent(workbench, person.agentKey, { generation: "legacy", capabilities: CAN_ANSWER, answer });
 
   test("two clients with the same progress token each get their own progress, and no log of the other", async () => {
     const _meta = { progressToken: "same", "io.modelcontextprotocol/logLevel": "debug" };
-    const work = ({ agentKey, email }: typeof ann) =>
+    const work = ({ agentKey, email }: Person) =>
       rawRequest(workbench, agentKey, "tools/call", {
         name: "stdio-work",
         arguments: { label: email, steps: 5 },
@@ -239,7 +246,7 @@ describe("on a shared stdio connection", () => {
 
 describe("a continuation", () => {
   const inputResponses = { first: { action: "accept", content: { said: "yes" } } };
-  const send = (on: TestWorkbench, { agentKey }: typeof ann, params: object) =>
+  const send = (on: TestWorkbench, { agentKey }: Person, params: object) =>
     rawRequest(on, agentKey, "tools/call", params, { capabilities: CAN_ANSWER });
 
   test("cannot change its arguments, its tool or its caller, and is good once", async () => {

@@ -1,12 +1,13 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { readPayload } from "../../lib/audit/payload.ts";
 import { addPlugin, FREE, makeToolset } from "../support/catalog.ts";
 import { type Agent, connectAgent, GENERATIONS, rawRequest } from "../support/mcp.ts";
-import { addPerson } from "../support/people.ts";
+import { addPerson, type Person } from "../support/people.ts";
 import { startUpstream, type TestUpstream } from "../support/upstreams.ts";
 import { auditRecords, startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 
 let workbench: TestWorkbench;
-let member: Awaited<ReturnType<typeof addPerson>>;
+let member: Person;
 const upstreams = {} as Record<string, TestUpstream>;
 const seen: string[] = [];
 
@@ -100,10 +101,9 @@ describe.each(GENERATIONS)("a %s client", (generation) => {
     expect(completion.values).toEqual([`${id} ${id}://page/{n} 1`]);
 
     const record = { pluginId: id, actorEmail: member.email };
-    expect((await auditRecords(workbench, "resource.read")).at(-1)).toMatchObject({
-      ...record,
-      payload: '{"uri":"note://shared"}',
-    });
+    const reading = (await auditRecords(workbench, "resource.read")).at(-1)!;
+    expect(reading).toMatchObject(record);
+    expect(readPayload(workbench, reading)).toEqual({ uri: "note://shared" });
     expect((await auditRecords(workbench, "prompt.read")).at(-1)).toMatchObject(record);
   });
 

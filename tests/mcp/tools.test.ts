@@ -10,7 +10,7 @@ import {
   rawRequest,
   textOf,
 } from "../support/mcp.ts";
-import { addPerson } from "../support/people.ts";
+import { addPerson, type Person } from "../support/people.ts";
 import { startUpstream, type TestUpstream } from "../support/upstreams.ts";
 import { auditRecords, startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 
@@ -41,8 +41,8 @@ const RESULT = {
 
 let workbench: TestWorkbench;
 let upstream: TestUpstream;
-let member: Awaited<ReturnType<typeof addPerson>>;
-let reviewer: typeof member;
+let member: Person;
+let reviewer: Person;
 
 beforeAll(async () => {
   workbench = await startWorkbench({ AWB_APPROVAL_WAIT_SECONDS: "0" });
@@ -110,6 +110,7 @@ describe.each(GENERATIONS)("a %s client", (generation) => {
     expect(await refusalOf("/mcp", "books-secret")).toEqual(missing);
     expect(await refusalOf("/mcp/toolsets/reports", "books-echo")).toEqual(missing);
     expect(await refusalOf("/mcp/plugins/books", "books-echo")).toEqual(missing);
+    expect(await refusalOf("/mcp/router", "books-echo")).toEqual(missing);
   });
 
   test("has its metadata and trace context carried upstream, but never its key", async () => {
@@ -124,15 +125,29 @@ describe.each(GENERATIONS)("a %s client", (generation) => {
   });
 });
 
-test("a number that would lose digits is refused with advice, and recorded", async () => {
-  const body =
-    '{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"books-echo","arguments":{"n":9007199254740993}}}';
+async function callWithText(params: string) {
+  const body = `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":${params}}`;
+  return (await messagesOf(await post(workbench, member.agentKey, body)))[0].result;
+}
+
+test.each([
+  '{"name":"books-echo","arguments":{"n":9007199254740993}}',
+  '{"name":"call_tool","arguments":{"tool_id":"books-echo","arguments":{"n":[9007199254740993]}}}',
+])("a number that would lose digits is refused with advice, and recorded: %s", async (params) => {
   const callsBefore = upstream.calls.length;
-  const [{ result }] = await messagesOf(await post(workbench, member.agentKey, body));
+  const refusalsBefore = (await auditRecords(workbench, "call.refused")).length;
+  const result = await callWithText(params);
   expect(outcomeOf(result).status).toBe("invalid_arguments");
   expect(textOf(result)).toContain("9007199254740993 cannot be carried exactly");
   expect(upstream.calls).toHaveLength(callsBefore);
-  expect((await auditRecords(workbench, "call.refused")).at(-1)?.outcome).toBe("invalid_arguments");
+  expect(await auditRecords(workbench, "call.refused")).toHaveLength(refusalsBefore + 1);
+});
+
+test("such a number outside the arguments does not stop the call", async () => {
+  const result = await callWithText(
+    '{"name":"books-echo","arguments":{"n":1},"_meta":{"at":1766192000123456789}}',
+  );
+  expect(textOf(result)).toBe('{"n":1}');
 });
 
 describe("a client with the tasks extension", () => {

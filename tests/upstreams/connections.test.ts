@@ -1,8 +1,9 @@
+import { existsSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import type { Caller } from "../../lib/models/actor.ts";
 import type { Destination } from "../../lib/models/resolved.ts";
 import { freePort } from "../support/http.ts";
-import { destinationOf, startUpstream, stdioUpstream } from "../support/upstreams.ts";
+import { destinationOf, isAlive, startUpstream, stdioUpstream } from "../support/upstreams.ts";
 import { startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 
 let workbench: TestWorkbench;
@@ -54,6 +55,18 @@ test.each(["normal", "noisy", "strict", "deaf"])(
     expect(answers.map(({ text }) => Number(text))).toEqual(Array(3).fill(upstream.livePids()[0]));
   },
 );
+
+test("a call to a process that has died unnoticed goes to a new one", async () => {
+  const upstream = stdioUpstream();
+  const plugin = destinationOf(upstream.pluginType);
+  const pid = Number((await call(plugin, "pid")).text);
+  process.kill(pid, "SIGKILL");
+  // Blocks the event loop, so that the exit cannot be noticed before the call is written.
+  do Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+  while (isAlive(pid) && existsSync("/proc"));
+  expect((await call(plugin, "echo")).text).toBe("{}");
+  expect(upstream.calls().map(({ name }) => name)).toEqual(["pid", "echo"]);
+});
 
 test("a child gets its own variables and a minimal environment, never ours", async () => {
   const upstream = stdioUpstream({ env: { TOKEN: "${COMPANY_TOKEN}" } });

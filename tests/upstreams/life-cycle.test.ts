@@ -2,12 +2,11 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { packagePath } from "../../lib/core/package-root.ts";
 import { addPlugin } from "../support/catalog.ts";
 import { connectAgent, outcomeOf, rawRequest, textOf } from "../support/mcp.ts";
-import { addPerson } from "../support/people.ts";
+import { addPerson, type Person } from "../support/people.ts";
 import { launch } from "../support/processes.ts";
 import { destinationOf, isAlive, startUpstream, stdioUpstream } from "../support/upstreams.ts";
 import { startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 
-type Person = Awaited<ReturnType<typeof addPerson>>;
 let workbench: TestWorkbench;
 let member: Person;
 
@@ -41,6 +40,19 @@ test("a stdio server killed in mid-call fails that call as unknown, and the next
   expect(textOf(await hanging)).toContain("was ended by SIGKILL");
   expect(textOf(await call("killed-echo"))).toBe("{}");
   expect(upstream.calls().map(({ name }) => name)).toEqual(["hang", "echo"]);
+});
+
+test("a server that dies on every call is restarted with back-off", async () => {
+  const upstream = await addStdio("crashing");
+  await expect.poll(async () => textOf(await call("crashing-crash"))).toContain("tries again in");
+  expect(upstream.calls().length).toBeGreaterThanOrEqual(3);
+  await expect.poll(async () => textOf(await call("crashing-echo"))).toBe("{}");
+});
+
+test("a flood of output does not break the call that causes it", async () => {
+  await addStdio("flooding");
+  expect(textOf(await call("flooding-flood", { lines: 200_000 }))).toBe("done");
+  expect((await workbench.upstreams.health()).get("flooding")!.stderr.length).toBeLessThan(40_000);
 });
 
 test("an HTTP server that has forgotten its session gets one new handshake, and each call once", async () => {

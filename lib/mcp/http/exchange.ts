@@ -18,7 +18,7 @@ export interface HttpExchange {
   end(): void;
   /** Drops the connection, with whatever is unread. */
   destroy(): void;
-  /** Fires if the client leaves before the response has ended, even if it has left already. */
+  /** Fires when the client leaves, even if it has left already. It may also fire after the response has ended. */
   onGone(listener: () => void): void;
 }
 

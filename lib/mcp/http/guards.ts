@@ -1,4 +1,4 @@
-import { httpStatusOf, type WorkbenchError } from "../../core/errors.ts";
+import { httpStatusOf, WorkbenchError } from "../../core/errors.ts";
 import type { Settings } from "../../core/settings.ts";
 import type { IdentityLayer } from "../../identity/layer.ts";
 import { ERROR } from "../../upstreams/protocol.ts";
@@ -49,4 +49,12 @@ export function checkMediaTypes(http: HttpExchange): Rejection | undefined {
 export function unauthenticated({ directory }: IdentityLayer, url: string, error: WorkbenchError): Rejection {
   const headers = { "www-authenticate": directory.challenge(url, error) };
   return rejection(httpStatusOf(error), ERROR.refused, error.message, headers);
+}
+
+export function revoked(layer: IdentityLayer, url: string): Rejection {
+  return unauthenticated(
+    layer,
+    url,
+    new WorkbenchError("unauthenticated", "This key or user no longer has access."),
+  );
 }

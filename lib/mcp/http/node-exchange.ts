@@ -56,6 +56,6 @@ export class NodeExchange implements HttpExchange {
   onGone(listener: () => void): void {
     const outgoing = this.#outgoing;
     if (outgoing.destroyed) queueMicrotask(listener);
-    else outgoing.on("close", () => outgoing.writableEnded || listener());
+    else outgoing.on("close", listener);
   }
 }

@@ -1,7 +1,6 @@
-import { WorkbenchError } from "../../core/errors.ts";
 import type { IdentityLayer } from "../../identity/layer.ts";
 import type { HttpChannel } from "./channel.ts";
-import { unauthenticated } from "./guards.ts";
+import { revoked } from "./guards.ts";
 
 /** Every response that this replica still owes, so that a revocation or a shutdown can reach it. */
 export class OpenChannels {
@@ -32,15 +31,11 @@ export class OpenChannels {
       const { visit } = channel;
       const caller = await this.#layer.directory.refresh(visit.caller);
       if (caller) visit.caller = caller;
-      else channel.cutOff(unauthenticated(this.#layer, visit.url, revoked()));
+      else channel.cutOff(revoked(this.#layer, visit.url));
     }
   }
 
   async empty(): Promise<void> {
     if (this.#channels.size > 0) await new Promise<void>((resolve) => this.#onEmpty.push(resolve));
   }
-}
-
-function revoked(): WorkbenchError {
-  return new WorkbenchError("unauthenticated", "This key or user no longer has access.");
 }

@@ -1,7 +1,6 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
-import { inexactNumberAdvice } from "../../core/exact-numbers.ts";
+import type { Scope } from "../../catalog/layer.ts";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
-import type { CallAnswer } from "../../gateway/layer.ts";
 import { OUTCOME_META_KEY, type Outcome, outcomeResult } from "../../models/outcome.ts";
 import type { ResolvedTool } from "../../models/resolved.ts";
 import type { BuiltInContext, BuiltInTool } from "../../router/layer.ts";
@@ -13,25 +12,28 @@ import { type Context, mustBeText, shortened, viewOf } from "./context.ts";
 import { rememberLinks } from "./resource-owner.ts";
 import { declaresTasks, taskFor } from "./tasks.ts";
 
+/** No toolset has this slug, so the pipeline records the call and finds no tool. */
+const NO_CATALOG_TOOLS: Scope = { toolset: "" };
+
 export async function callTool(context: Context): Promise<Reply> {
-  const { hub, params, caller, endpoint, relay, traceId, inexactNumber } = context;
+  const { hub, params, caller, endpoint, relay, traceId } = context;
   const { name } = params;
   if (typeof name !== "string") return mustBeText("name");
   const takesTasks = declaresTasks(relay.client);
-  const { scope } = endpoint;
-  const waitSeconds = takesTasks ? 0 : undefined;
+  const call: BuiltInContext = {
+    caller,
+    scope: endpoint.scope,
+    signal: relay.signal,
+    relay,
+    traceId,
+    waitSeconds: takesTasks ? 0 : undefined,
+    inexactNumber: inexactNumberIn(context),
+  };
 
-  const tool = viewOf(context).toolByName(name);
+  const tool = endpoint.kind === "router" ? null : viewOf(context).toolByName(name);
   const builtIn = builtInsOf(hub, endpoint).find(({ definition }) => definition.name === name);
   if (builtIn) {
-    const result = await runBuiltIn(context, builtIn, {
-      caller,
-      scope,
-      signal: relay.signal,
-      relay,
-      traceId,
-      waitSeconds,
-    });
+    const result = await runBuiltIn(builtIn, params.arguments ?? {}, call);
     // A plugin that is itself a gateway has tools of these names, for approvals of its own.
     const isTheirs = tool && outcomeIn(result)?.status === "not_found";
     if (!isTheirs)
@@ -47,17 +49,8 @@ export async function callTool(context: Context): Promise<Reply> {
   if (tool?.auth)
     await awaitConnection(context, { plugin: tool.plugin, auth: tool.auth, toolId: tool.toolId });
 
-  const answer: CallAnswer = await hub.gateway.call({
-    caller,
-    scope,
-    tool: { name },
-    arguments: params.arguments,
-    signal: relay.signal,
-    relay,
-    traceId,
-    waitSeconds,
-    inexactNumber,
-  });
+  const scope = endpoint.kind === "router" ? NO_CATALOG_TOOLS : endpoint.scope;
+  const answer = await hub.gateway.call({ ...call, scope, tool: { name }, arguments: params.arguments });
   if (answer.kind === "unknown") return rpcError(ERROR.invalidParams, `Unknown tool: ${shortened(name)}`);
   if (answer.kind === "result") {
     if (tool && endpoint.kind === "all") rememberLinks(context, tool.plugin, answer.result);
@@ -68,14 +61,24 @@ export async function callTool(context: Context): Promise<Reply> {
 }
 
 async function runBuiltIn(
-  { params, inexactNumber }: Context,
   tool: BuiltInTool,
-  builtInContext: BuiltInContext,
+  args: unknown,
+  context: BuiltInContext,
 ): Promise<CallToolResult> {
-  const args = params.arguments ?? {};
-  if (isJsonObject(args) && !inexactNumber) return tool.run(args, builtInContext);
-  const message = inexactNumber ? inexactNumberAdvice(inexactNumber) : "The arguments must be a JSON object.";
-  return outcomeResult({ status: "invalid_arguments", message });
+  if (isJsonObject(args)) return tool.run(args, context);
+  return outcomeResult({ status: "invalid_arguments", message: "The arguments must be a JSON object." });
+}
+
+/** Such a number elsewhere in the body, say a timestamp in `_meta`, is no reason to refuse the call. */
+function inexactNumberIn({ hub, params, inexactNumber }: Context): string | undefined {
+  const holdsHugeNumber = (value: unknown, levels: number): boolean => {
+    if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+    if (typeof value !== "object" || value === null || levels < 0) return false;
+    return Object.values(value).some((item) => holdsHugeNumber(item, levels - 1));
+  };
+  // A built-in tool carries another tool's arguments one level down.
+  const levels = hub.settings.limits.argumentDepth + 1;
+  return inexactNumber && holdsHugeNumber(params.arguments, levels) ? inexactNumber : undefined;
 }
 
 function outcomeIn({ _meta, content: [first] }: CallToolResult): Outcome | undefined {

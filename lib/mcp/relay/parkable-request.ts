@@ -75,7 +75,7 @@ export class ParkableRequest extends LiveRequest {
   }
 
   async ask(questions: Record<string, Question>, signal: AbortSignal): Promise<Reply> {
-    if (signal.aborted || (!this.channel && !this.#parking)) return CLIENT_GONE;
+    if (signal.aborted) return CLIENT_GONE;
     return new Promise((resolve) => {
       const withdraw = (): void => resolve(QUESTION_WITHDRAWN);
       const settle = (reply: Reply): void => {
@@ -101,9 +101,9 @@ export class ParkableRequest extends LiveRequest {
 
   #putNextQuestion(): void {
     const [asking] = this.#askings;
-    if (!asking || !this.channel) return;
+    if (!asking || this.#parking) return;
     const { switchboard, lifeMs } = this.#lot;
-    const refusal = this.#lot.park(this.#identity.caller.userId, this);
+    const refusal = this.channel ? this.#lot.park(this.#identity.caller.userId, this) : CLIENT_GONE;
     if (refusal) {
       for (const { settle } of this.#askings.splice(0)) settle(refusal);
       return;

@@ -1,3 +1,4 @@
+import type { Readable } from "node:stream";
 import { isJsonObject } from "../../core/json.ts";
 import { notDelivered, resultTooLarge } from "../faults.ts";
 import { parseJson } from "../protocol.ts";
@@ -8,6 +9,9 @@ import type { Outgoing, Wire, WireListener } from "./wire.ts";
 
 /** A line that runs this far past the limit will never end. */
 const RUNAWAY_BYTES = 256 * 1024 * 1024;
+/** More lines in one read than answers could account for. */
+const FLOOD_LINES = 256;
+const NOT_READING = notDelivered("The server's process no longer reads its input.", { stale: true });
 /** A child that has exited may have its last words still in the pipe. */
 const LAST_WORDS_MS = 100;
 /** Serialisers put a response's id before its result or after it. */
@@ -24,25 +28,7 @@ export async function openStdio(
   const child = await startChild(command);
   const { stdin, stdout, stderr } = child.process;
 
-  const failOversized = (match: RegExpExecArray | null): void => {
-    if (match) listener.fail(Number(match[1]), resultTooLarge(limit));
-  };
-  const lines = new LineReader(limit, {
-    line(text) {
-      const message = messageIn(text);
-      if (message) listener.receive(message);
-      else if (text.trim()) log(`${text}\n`);
-    },
-    overflow: (head) => failOversized(ID_AT_HEAD.exec(head)),
-    dropped(bytes, tail) {
-      if (tail !== undefined) failOversized(ID_AT_TAIL.exec(tail));
-      else if (bytes > limit + RUNAWAY_BYTES)
-        listener.lose(
-          `The server wrote an endless line, past the limit of ${limit} bytes (AWB_MAX_RESULT_BYTES).`,
-        );
-    },
-  });
-  stdout.on("data", (chunk) => lines.push(chunk));
+  readMessages(stdout, limit, listener, log);
   stderr.setEncoding("utf8").on("data", log);
 
   const lose = (): void => {
@@ -55,10 +41,16 @@ export async function openStdio(
   stdout.once("end", loseSoon);
 
   /** The messages of one turn of the event loop leave in one system call. */
+  const unsent: number[] = [];
+  const flush = (): void => {
+    stdin.uncork();
+    // A write that fails later may have got through in part. One that fails at once has not.
+    for (const id of unsent.splice(0)) if (stdin.errored) listener.fail(id, NOT_READING);
+  };
   const write = (message: Outgoing): void => {
     if (!stdin.writableCorked) {
       stdin.cork();
-      process.nextTick(() => stdin.uncork());
+      process.nextTick(flush);
     }
     stdin.write(`${JSON.stringify(message)}\n`);
   };
@@ -67,10 +59,9 @@ export async function openStdio(
     streamPerRequest: false,
     carriesAnswers: true,
     request(id, message) {
-      // A write that began may have got through in part, so only a pipe already broken proves non-delivery.
-      if (stdin.writable) write(message);
-      else
-        listener.fail(id, notDelivered("The server's process no longer reads its input.", { stale: true }));
+      if (!stdin.writable) return listener.fail(id, NOT_READING);
+      unsent.push(id);
+      write(message);
     },
     async post(message) {
       // A server that asks without ever reading must not fill our memory with answers.
@@ -80,8 +71,50 @@ export async function openStdio(
   };
 }
 
+function readMessages(
+  stdout: Readable,
+  limit: number,
+  listener: WireListener,
+  log: (text: string) => void,
+): void {
+  const failOversized = (match: RegExpExecArray | null): void => {
+    if (match) listener.fail(Number(match[1]), resultTooLarge(limit));
+  };
+  let lineCount = 0;
+  let noise = "";
+  const lines = new LineReader(limit, {
+    line(text) {
+      lineCount++;
+      const message = messageIn(text);
+      if (message) listener.receive(message);
+      else if (text.trim()) noise += `${text}\n`;
+    },
+    overflow: (head) => failOversized(ID_AT_HEAD.exec(head)),
+    dropped(bytes, tail) {
+      if (tail !== undefined) failOversized(ID_AT_TAIL.exec(tail));
+      else if (bytes > limit + RUNAWAY_BYTES)
+        listener.lose(
+          `The server wrote an endless line, past the limit of ${limit} bytes (AWB_MAX_RESULT_BYTES).`,
+        );
+    },
+  });
+  stdout.on("data", (chunk) => {
+    const began = performance.now();
+    lines.push(chunk);
+    if (noise) log(noise);
+    // A server that floods us is left to wait, so that it gets a quarter of our time at most.
+    if (lineCount > FLOOD_LINES) {
+      stdout.pause();
+      setTimeout(() => stdout.resume(), 3 * (performance.now() - began));
+    }
+    lineCount = 0;
+    noise = "";
+  });
+}
+
 /** A server that prints without a line break puts its noise in front of the next message. */
 function messageIn(line: string): unknown {
+  if (!line.includes('"jsonrpc"') && !line.includes('"result"')) return undefined;
   const whole = line.startsWith("{") ? parseJson(line) : undefined;
   const start = whole ? -1 : line.search(/\{\s*"(?:jsonrpc|result|id)"/);
   const value = start < 0 ? whole : parseJson(line.slice(start));
