@@ -1,3 +1,4 @@
+import { readPayload } from "../audit/payload.ts";
 import { isJsonObject, type JsonObject } from "../core/json.ts";
 import type { AuditRecord, Prisma } from "../db/generated/client.ts";
 import type { DatabaseLayer } from "../db/layer.ts";
@@ -45,15 +46,7 @@ export async function recentCalls(
 }
 
 /** Null when the record's payload was erased or cut, or no longer decrypts. */
-export function argumentsIn({ keyring }: DatabaseLayer, record: AuditRecord): JsonObject | null {
-  const { payload, payloadSealed, payloadDigest } = record;
-  try {
-    const text = payloadSealed
-      ? keyring.open(payloadSealed, ["audit payload", payloadDigest ?? ""])
-      : payload;
-    const args: unknown = JSON.parse(text ?? "{}").arguments;
-    return isJsonObject(args) ? args : null;
-  } catch {
-    return null;
-  }
+export function argumentsIn(layer: DatabaseLayer, record: AuditRecord): JsonObject | null {
+  const payload = readPayload(layer, record);
+  return payload && !("_cut" in payload) && isJsonObject(payload.arguments) ? payload.arguments : null;
 }
