@@ -1,4 +1,3 @@
-import { createSetupLink } from "../../lib/identity/setup.ts";
 import type { Services } from "../../lib/workbench.ts";
 import { addPerson, changePerson, disablePerson } from "../support/people.ts";
 import { startServer, type TestServer } from "../support/processes.ts";
@@ -10,18 +9,19 @@ let server: TestServer;
 let services: Services;
 
 test.beforeAll(async () => {
-  server = await startServer();
+  server = await startServer({ TA_AUTHORIZER_CLASS: "DummyAuthorizer" });
   services = await servicesOf(server);
 });
 test.afterAll(cleanUp);
 
-test("the set-up link creates the first admin, once", async ({ page }) => {
+test("the set-up link creates the first admin once, who is warned of DummyAuthorizer", async ({ page }) => {
   await page.goto(server.url);
   await expect(page.getByText("There is no admin yet")).toBeVisible();
 
-  const link = (await createSetupLink(services))!;
+  const [link] = await server.waitFor(/http:\S+\/setup\?token=\w+/);
   await submitSetup(page, link, { email: "first@example.com", password, audience: "Just me" });
   await expect(page.getByRole("button", { name: /first@example.com/ })).toBeVisible();
+  await expect(page.getByText("Agents are not authenticated.")).toBeVisible();
 
   await page.goto(link);
   await expect(page.getByRole("heading", { name: "This workbench is set up" })).toBeVisible();
