@@ -7,7 +7,7 @@ import localhostCertificate from "smtp-server/lib/tls-options.js";
 import { startCompanyLogin } from "../identity/company-login.ts";
 import { onCleanup } from "../support/cleanup.ts";
 import { freePort, listen } from "../support/http.ts";
-import { startServer, type TestServer } from "../support/processes.ts";
+import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
 import { submitSetup } from "./sign-in.ts";
 import { cleanUp, expect, test } from "./test.ts";
 
@@ -51,7 +51,11 @@ test.beforeAll(async () => {
     AWB_OIDC_ROLES: "security=reviewer",
     AWB_OIDC_DEFAULT_ROLE: "none",
   };
-  server = await startServer({ AWB_PUBLIC_URL: publicUrl, ...sso }, ["--port", String(port)]);
+  server = await startServer({ AWB_PUBLIC_URL: publicUrl, ...sso }, [
+    "--port",
+    String(port),
+    ...WITHOUT_SAMPLES,
+  ]);
 });
 test.afterAll(cleanUp);
 

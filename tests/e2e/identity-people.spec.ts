@@ -1,8 +1,8 @@
 import AxeBuilder from "@axe-core/playwright";
-import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 import type { Page } from "@playwright/test";
 import type { Services } from "../../lib/workbench.ts";
 import { makeToolset } from "../support/catalog.ts";
+import { connectAgent } from "../support/mcp.ts";
 import { startServer, type TestServer } from "../support/processes.ts";
 import { signInAs, submitSignIn } from "./sign-in.ts";
 import { cleanUp, expect, servicesOf, test } from "./test.ts";
@@ -101,11 +101,8 @@ test("Connect an agent gives a configuration that works, and sees the agent arri
 
   const { url, headers } = JSON.parse(await shown(page, "Cursor configuration")).mcpServers.workbench;
   expect(url).toBe(`${server.url}/mcp/toolsets/reading`);
-  const client = new Client({ name: "test-agent", version: "1.0.0" });
   // Confinement belongs to the key, so it holds at the endpoint of every tool too.
-  await client.connect(new StreamableHTTPClientTransport(new URL("/mcp", url), { requestInit: { headers } }));
-  const names = (await client.listTools()).tools.map(({ name }) => name);
-  await client.close();
+  const names = await (await connectAgent(server, headers.Authorization.replace("Bearer ", ""))).toolNames();
   expect(names.filter((name) => name.includes("-"))).toEqual(["filesystem-read_text_file"]);
   await expect(page.getByText("Your agent has connected.")).toBeVisible();
 });

@@ -1,6 +1,6 @@
 import type { Services } from "../../lib/workbench.ts";
 import { addPerson, changePerson, disablePerson } from "../support/people.ts";
-import { startServer, type TestServer } from "../support/processes.ts";
+import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
 import { signInAs, submitSetup, submitSignIn } from "./sign-in.ts";
 import { cleanUp, expect, servicesOf, test } from "./test.ts";
 
@@ -9,7 +9,7 @@ let server: TestServer;
 let services: Services;
 
 test.beforeAll(async () => {
-  server = await startServer({ TA_AUTHORIZER_CLASS: "DummyAuthorizer" });
+  server = await startServer({ TA_AUTHORIZER_CLASS: "DummyAuthorizer" }, WITHOUT_SAMPLES);
   services = await servicesOf(server);
 });
 test.afterAll(cleanUp);

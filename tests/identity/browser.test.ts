@@ -9,7 +9,7 @@ const PUBLIC = "https://workbench.example.com";
 
 test.each([
   [{ host: "workbench.example.com" }, PUBLIC],
-  [{ host: "WORKBENCH.example.com" }, PUBLIC],
+  [{ host: "WORKBENCH.example.com:443" }, PUBLIC],
   [{ host: "10.0.0.5:3000", "x-forwarded-host": "workbench.example.com" }, PUBLIC],
   [{ host: "[::1]:3000", "x-forwarded-host": "workbench.example.com" }, PUBLIC],
   [{ host: "rebound.example.net", "x-forwarded-host": "workbench.example.com" }, undefined],

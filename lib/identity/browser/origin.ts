@@ -3,7 +3,10 @@ import type { Settings } from "../../core/settings.ts";
 
 /** The spelling of our address that has this host, if any. */
 export function originWithHost({ allowedOrigins }: Settings, host: string | null): string | undefined {
-  return allowedOrigins.find((origin) => origin.endsWith(`//${host?.toLowerCase()}`));
+  const ending = `//${host?.toLowerCase()}`;
+  // Some proxies spell out the default port.
+  const withPort = (origin: string): string => `${origin}:${origin.startsWith("https:") ? 443 : 80}`;
+  return allowedOrigins.find((origin) => origin.endsWith(ending) || withPort(origin).endsWith(ending));
 }
 
 /**

@@ -1,0 +1,167 @@
+// Who may use each page, server action and route. access.spec.ts tries every row as each role and as
+// nobody, and fails when the build has something that is not listed here.
+import type { Role } from "../../lib/models/actor.ts";
+
+/** `user` is anyone signed in. A role includes admins. `nobody` is for what needs a one-time link. */
+export type Who = "anyone" | "user" | Role | "nobody";
+
+export interface Row {
+  who: Who | Who[];
+  /** A server action's arguments. Default: one empty form. They need only get as far as the role check. */
+  args?: unknown[];
+  /** Default: the row's own, with MISSING for each parameter. */
+  path?: string;
+  body?: unknown;
+  /** What identifies the caller. Default: an api key for REST, else the session cookie. */
+  door?: "api key" | "agent key";
+  /** For a route that refuses in a way of its own. */
+  refuses?(response: Response): boolean;
+  endsSession?: boolean;
+}
+
+export const MISSING = "00000000-0000-4000-8000-000000000000";
+export const PASSWORD = "a long enough password";
+export const PASSWORD_USER = "password@example.com";
+
+/** Each stands for a new thing of another user's. As it does exist, "not found" counts as a refusal. */
+export const THEIR_REQUEST = "THEIR_REQUEST";
+export const THEIR_KEY = "THEIR_KEY";
+
+export const form = (fields: Record<string, string> = {}) => ({ form: fields });
+const given = (who: Who, ...args: unknown[]): Row => ({ who, args });
+const mcp = (path: string, body?: unknown): Row => ({ who: "user", door: "agent key", path, body });
+const theirRequest = { id: THEIR_REQUEST, revision: 1 };
+
+export const ACCESS: Record<string, Who | Row> = {
+  "page /sign-in": "anyone",
+  "page /setup": "anyone",
+  "page /password": "anyone",
+  "page /consent/[uid]": "user",
+  "action /signInAction": given("anyone", form({ email: PASSWORD_USER, password: PASSWORD })),
+  "action /ssoSignInAction": "anyone",
+  "action /signOutAction": { who: "anyone", args: [], endsSession: true },
+  "action /completeSetupAction": "nobody",
+  "action /choosePasswordAction": "nobody",
+  "action /consent/[uid]/decideConsentAction": "user",
+
+  "page /": "user",
+  "page /forbidden": "user",
+  "page /account": "user",
+  "action /account/changePasswordAction": "user",
+  "page /connect": "user",
+  "action /connect/createAgentKeyAction": "user",
+  "action /connect/keyWasUsedAction": given("user", MISSING),
+  "page /keys": "user",
+  "action /keys/createKeyAction": given("admin", form({ user_id: MISSING })),
+  "action /keys/revokeKeyAction": given("admin", THEIR_KEY),
+  "action /keys/revokeClientAction": given("user", MISSING),
+
+  "page /people": "admin",
+  "page /people/[id]": "admin",
+  "page /people/groups": "admin",
+  "page /people/services": "admin",
+  "action /people/inviteUserAction": "admin",
+  "action /people/createPasswordLinkAction": "admin",
+  "action /people/addServiceAccountAction": "admin",
+  "action /people/updateUserAction": "admin",
+  "action /people/disableUserAction": given("admin", MISSING),
+  "action /people/enableUserAction": given("admin", MISSING),
+  "action /people/createGroupAction": "admin",
+  "action /people/deleteGroupAction": given("admin", MISSING),
+
+  "page /connections": "user",
+  "page /connections/link": "user",
+  "action /connections/beginLinkAction": "user",
+  "action /connections/saveTokenAction": "user",
+  "action /connections/acceptProviderAction": "admin",
+  "action /connections/revokeConnectionAction": given("user", MISSING),
+  "route GET /connections/callback": {
+    who: "user",
+    refuses: ({ headers }) => headers.get("location") === "/connections",
+  },
+
+  "page /catalog": "user",
+  "page /catalog/plugins/[id]": "user",
+  "page /catalog/tools/[id]": "user",
+  "page /catalog/plugins/[id]/edit": "admin",
+  "page /catalog/new": "admin",
+  "page /catalog/review": "admin",
+  "page /catalog/import": "admin",
+  "action /catalog/testPluginAction": "admin",
+  "action /catalog/savePluginAction": given("admin", undefined, form()),
+  "action /catalog/switchPluginAction": given("admin", MISSING, true),
+  "action /catalog/rediscoverAction": given("admin", MISSING),
+  "action /catalog/removePluginAction": given("admin", MISSING),
+  "action /catalog/updateToolAction": given("admin", MISSING, "", form()),
+  "action /catalog/switchToolOffAction": given("admin", MISSING),
+  "action /catalog/removeToolAction": given("admin", MISSING, MISSING),
+  "action /catalog/acceptToolsAction": given("admin", []),
+  "action /catalog/saveCategoryAction": given("admin", undefined, undefined, form()),
+  "action /catalog/removeCategoryAction": given("admin", MISSING),
+  "action /catalog/import/previewImportAction": "admin",
+  "action /catalog/import/confirmImportAction": given("admin", form(), "", false),
+
+  "page /governance": "auditor",
+  "action /governance/updateGovernanceAction": given("admin", MISSING, "", form()),
+  "action /governance/updateToolsAction": given("admin", [], form()),
+  "action /governance/matchingToolsAction": given("user", {}),
+  "page /toolsets": "admin",
+  "action /toolsets/findToolsAction": given("user", ""),
+  "action /toolsets/saveToolsetAction": given("admin", undefined, [], form()),
+  "action /toolsets/removeToolsetAction": given("admin", MISSING),
+  "page /playground": "user",
+  "action /playground/callToolAction": given("user", MISSING, "{}"),
+  "action /playground/checkCallAction": given("user", MISSING),
+  "action /playground/withdrawCallAction": given("user", MISSING),
+
+  "page /approvals": "user",
+  "page /approvals/[id]": { who: ["reviewer", "auditor"], path: `/approvals/${THEIR_REQUEST}` },
+  "action /approvals/approveAction": given("reviewer", theirRequest, form()),
+  "action /approvals/rejectAction": given("reviewer", theirRequest, form({ reason: "No" })),
+  "action /approvals/decideSeveralAction": given("reviewer", [theirRequest], form()),
+  "action /approvals/withdrawAction": given("admin", THEIR_REQUEST),
+  "action /approvals/revokeGrantAction": given("reviewer", MISSING),
+  "route GET /api/approvals/count": "anyone",
+  "rest GET /approvals": "user",
+  "rest GET /approvals/{id}": { who: ["reviewer", "auditor"], path: `/approvals/${THEIR_REQUEST}` },
+  "rest POST /approvals/{id}/approve": { who: "reviewer", path: `/approvals/${THEIR_REQUEST}/approve` },
+  "rest POST /approvals/{id}/reject": {
+    who: "reviewer",
+    path: `/approvals/${THEIR_REQUEST}/reject`,
+    body: { reason: "No" },
+  },
+  "rest POST /approvals/{id}/withdraw": { who: "admin", path: `/approvals/${THEIR_REQUEST}/withdraw` },
+
+  "page /rules": "admin",
+  "page /rules/new": "admin",
+  "page /rules/[id]": "admin",
+  "action /rules/saveRuleAction": given("admin", undefined, form()),
+  "action /rules/switchRuleAction": given("admin", MISSING, true),
+  "action /rules/deleteRuleAction": given("admin", MISSING),
+  "action /rules/checkConditionAction": given("admin", "true"),
+  "action /rules/replayRuleAction": given("admin", undefined, form()),
+  "action /rules/suggestCoverageAction": given("admin", ""),
+  "action /rules/setSelfApprovalAction": given("admin", false),
+  "page /limits": "admin",
+  "action /limits/saveLimitAction": given("admin", undefined, form()),
+  "action /limits/deleteLimitAction": given("admin", MISSING),
+  "action /limits/setCostPointsAction": "admin",
+  "page /notifications": "admin",
+  "action /notifications/saveChannelAction": given("admin", undefined, form()),
+  "action /notifications/testChannelAction": given("admin", MISSING),
+  "action /notifications/deleteChannelAction": given("admin", MISSING),
+
+  "route GET /healthz": "anyone",
+  "route GET /readyz": "anyone",
+  "route GET /metrics": { who: "auditor", door: "api key" },
+  "route GET /api/live": { who: "user", refuses: ({ status }) => status === 204 },
+  "route GET /api/session": "anyone",
+  "route GET /api/auth/[...nextauth]": { who: "anyone", path: "/api/auth/csrf" },
+  "route POST /api/auth/[...nextauth]": { who: "anyone", path: "/api/auth/session" },
+  "route GET /.well-known/[...path]": { who: "anyone", path: "/.well-known/oauth-protected-resource" },
+  "route GET /oauth/[...path]": { who: "anyone", path: "/oauth/jwks" },
+  "route POST /oauth/[...path]": { who: "anyone", path: "/oauth/register", body: {} },
+  "route GET /mcp/[[...path]]": mcp("/mcp"),
+  "route POST /mcp/[[...path]]": mcp("/mcp", { jsonrpc: "2.0", id: 1, method: "ping" }),
+  "route DELETE /mcp/[[...path]]": mcp("/mcp"),
+};
