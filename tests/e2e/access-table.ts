@@ -6,7 +6,7 @@ import type { Role } from "../../lib/models/actor.ts";
 export type Who = "anyone" | "user" | Role | "nobody";
 
 export interface Row {
-  who: Who | Who[];
+  who: Who;
   /** A server action's arguments. Default: one empty form. They need only get as far as the role check. */
   args?: unknown[];
   /** Default: the row's own, with MISSING for each parameter. */
@@ -14,8 +14,8 @@ export interface Row {
   body?: unknown;
   /** What identifies the caller. Default: an api key for REST, else the session cookie. */
   door?: "api key" | "agent key";
-  /** For a route that refuses in a way of its own. */
-  refuses?(response: Response): boolean;
+  /** For a page or route that refuses in a way of its own. */
+  refuses?(response: Response, text: string): boolean;
   endsSession?: boolean;
 }
 
@@ -30,6 +30,8 @@ export const THEIR_KEY = "THEIR_KEY";
 export const form = (fields: Record<string, string> = {}) => ({ form: fields });
 const given = (who: Who, ...args: unknown[]): Row => ({ who, args });
 const mcp = (path: string, body?: unknown): Row => ({ who: "user", door: "agent key", path, body });
+const sending = (who: Who, body: unknown): Row => ({ who, body });
+const plugin = { name: "New", description: "", version: "1", owner: "", plugin_type: { type_name: "mcp" } };
 const theirRequest = { id: THEIR_REQUEST, revision: 1 };
 
 export const ACCESS: Record<string, Who | Row> = {
@@ -104,9 +106,9 @@ export const ACCESS: Record<string, Who | Row> = {
   "page /governance": "auditor",
   "action /governance/updateGovernanceAction": given("admin", MISSING, "", form()),
   "action /governance/updateToolsAction": given("admin", [], form()),
-  "action /governance/matchingToolsAction": given("user", {}),
+  "action /governance/matchingToolsAction": given("auditor", {}),
   "page /toolsets": "admin",
-  "action /toolsets/findToolsAction": given("user", ""),
+  "action /toolsets/findToolsAction": given("auditor", ""),
   "action /toolsets/saveToolsetAction": given("admin", undefined, [], form()),
   "action /toolsets/removeToolsetAction": given("admin", MISSING),
   "page /playground": "user",
@@ -114,16 +116,51 @@ export const ACCESS: Record<string, Who | Row> = {
   "action /playground/checkCallAction": given("user", MISSING),
   "action /playground/withdrawCallAction": given("user", MISSING),
 
+  "rest GET /catalog": "admin",
+  "rest POST /catalog/import": "admin",
+  "rest GET /catalog/reviews": "admin",
+  "rest POST /catalog/reviews/accept": sending("admin", { tools: [{ tool_id: MISSING, hash: MISSING }] }),
+  "rest GET /plugins": "admin",
+  "rest POST /plugins": sending("admin", { ...plugin, plugin_id: "new", tools: [] }),
+  "rest GET /plugins/{plugin_id}": "admin",
+  "rest PUT /plugins/{plugin_id}": sending("admin", plugin),
+  "rest DELETE /plugins/{plugin_id}": "admin",
+  "rest POST /plugins/{plugin_id}/discover": "admin",
+  "rest GET /tools": "user",
+  "rest GET /tools/{tool_id}": "user",
+  "rest PATCH /tools/{tool_id}": "admin",
+  "rest DELETE /tools/{tool_id}": "admin",
+  "rest POST /categories": sending("admin", { name: "new" }),
+  "rest PUT /categories/{name}": sending("admin", { name: "renamed" }),
+  "rest DELETE /categories/{name}": "admin",
+  "rest GET /toolsets": "admin",
+  "rest POST /toolsets": sending("admin", { slug: "new", name: "New", tool_ids: [] }),
+  "rest PUT /toolsets/{slug}": sending("admin", { name: "Renamed", tool_ids: [] }),
+  "rest DELETE /toolsets/{slug}": "admin",
+
+  "page /router": "admin",
+  "action /router/tryTaskAction": "admin",
+  "action /router/suggestToolsAction": given("admin", "", ""),
+  "action /router/teachTaskAction": given("admin", "", MISSING),
+  "action /router/dismissTaskAction": given("admin", ""),
+  "action /router/saveLLMAction": "admin",
+  "action /router/testLLMAction": "admin",
+  "action /router/removeLLMAction": given("admin"),
+
   "page /approvals": "user",
-  "page /approvals/[id]": { who: ["reviewer", "auditor"], path: `/approvals/${THEIR_REQUEST}` },
+  "page /approvals/[id]": {
+    who: "reviewer",
+    path: `/approvals/${THEIR_REQUEST}`,
+    refuses: (_response, text) => text.includes("There is no such request"),
+  },
   "action /approvals/approveAction": given("reviewer", theirRequest, form()),
   "action /approvals/rejectAction": given("reviewer", theirRequest, form({ reason: "No" })),
   "action /approvals/decideSeveralAction": given("reviewer", [theirRequest], form()),
   "action /approvals/withdrawAction": given("admin", THEIR_REQUEST),
-  "action /approvals/revokeGrantAction": given("reviewer", MISSING),
+  "action /approvals/revokeGrantAction": given("user", MISSING),
   "route GET /api/approvals/count": "anyone",
   "rest GET /approvals": "user",
-  "rest GET /approvals/{id}": { who: ["reviewer", "auditor"], path: `/approvals/${THEIR_REQUEST}` },
+  "rest GET /approvals/{id}": { who: "reviewer", path: `/approvals/${THEIR_REQUEST}` },
   "rest POST /approvals/{id}/approve": { who: "reviewer", path: `/approvals/${THEIR_REQUEST}/approve` },
   "rest POST /approvals/{id}/reject": {
     who: "reviewer",

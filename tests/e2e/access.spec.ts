@@ -59,9 +59,9 @@ test("the table lists every page, server action and route, and nothing else", ()
   const names = discoverTargets().map(({ name }) => name);
   const missing = names.filter((name) => !(name in ACCESS)).map((name) => `  "${name}": "admin",`);
   expect(
-    missing,
+    missing.length,
     `Add these rows to tests/e2e/access-table.ts, each with who may use it:\n${missing.join("\n")}`,
-  ).toEqual([]);
+  ).toBe(0);
   expect(
     Object.keys(ACCESS).filter((name) => !names.includes(name)),
     "Remove these rows",
@@ -89,8 +89,7 @@ for (const kind of ["page", "action", "route", "rest"]) {
   });
 }
 
-function mayUse(who: Who | Who[], visitor: Visitor): boolean {
-  if (Array.isArray(who)) return who.some((one) => mayUse(one, visitor));
+function mayUse(who: Who, visitor: Visitor): boolean {
   if (who === "anyone" || who === "nobody") return who === "anyone";
   if (visitor === "nobody" || visitor === "wrong credential") return false;
   return who === "user" || hasRole({ role: visitor }, who);
@@ -127,7 +126,7 @@ async function attempt(target: Target, row: Row, visitor: Visitor): Promise<stri
   const text = streams ? String(await response.body?.cancel()) : await response.text();
 
   const answer = target.actionId ? actionAnswer(response, text) : httpAnswer(response, text);
-  if (row.refuses?.(response) || (exists && answer === "not found")) return "refused";
+  if (row.refuses?.(response, text) || (exists && answer === "not found")) return "refused";
   return answer === "not found" ? "allowed" : answer;
 }
 
