@@ -2,7 +2,7 @@ import { isWorkbenchError } from "../core/errors.ts";
 import type { Notice } from "../upstreams/layer.ts";
 import { ERROR } from "../upstreams/protocol.ts";
 import { type Rejection, rejection } from "./http/exchange.ts";
-import { unauthenticated } from "./http/guards.ts";
+import { unauthenticated, unavailable } from "./http/guards.ts";
 import type { Visit } from "./hub.ts";
 import type { NoticeStream } from "./notice-stream.ts";
 import { traitsOf } from "./request-facts.ts";
@@ -14,8 +14,7 @@ export class NoticeStreams {
   readonly #streams = new Set<NoticeStream>();
 
   whyNoMore({ hub, caller }: Visit): Rejection | undefined {
-    if (hub.lifecycle.draining)
-      return rejection(503, ERROR.refused, "This replica is stopping.", { "retry-after": "1" });
+    if (hub.lifecycle.draining) return unavailable("This replica is stopping.");
     const own = [...this.#streams].filter(({ channel }) => channel.visit.caller.userId === caller.userId);
     if (own.length < MAX_PER_USER) return undefined;
     return rejection(

@@ -5,7 +5,7 @@ import { dispatch, failure, isRequest } from "./dispatch.ts";
 import { endpointAt } from "./endpoint.ts";
 import { HttpChannel } from "./http/channel.ts";
 import { type HttpExchange, type Rejection, reject, rejection } from "./http/exchange.ts";
-import { checkMediaTypes, checkOrigin, DATABASE_AWAY, revoked, unauthenticated } from "./http/guards.ts";
+import { checkMediaTypes, checkOrigin, revoked, unauthenticated, unavailable } from "./http/guards.ts";
 import { type Post, readPost } from "./http/read-messages.ts";
 import type { Hub, Visit } from "./hub.ts";
 import { listen, openSessionStream } from "./listen.ts";
@@ -39,7 +39,7 @@ export async function serve(hub: Hub, http: HttpExchange): Promise<void> {
     if (refusal) reject(http, refusal);
   } catch (err) {
     hub.log.error({ err }, "An MCP request failed");
-    reject(http, DATABASE_AWAY);
+    reject(http, unavailable("The workbench could not serve this request. Try again shortly."));
   }
 }
 
@@ -62,8 +62,7 @@ async function admit(hub: Hub, http: HttpExchange): Promise<Rejection | undefine
       caller: await hub.directory.authenticateAgent(authorization, { url }),
     };
   } catch (error) {
-    if (isWorkbenchError(error, "unavailable"))
-      return { ...DATABASE_AWAY, error: { code: ERROR.refused, message: error.message } };
+    if (isWorkbenchError(error, "unavailable")) return unavailable(error.message);
     if (!isWorkbenchError(error, "unauthenticated") && !isWorkbenchError(error, "forbidden")) throw error;
     hub.refusals.note(error.message);
     return unauthenticated(hub, url, error);

@@ -11,11 +11,7 @@ import { viewOf } from "./methods/context.ts";
 import { modernResult } from "./modern-result.ts";
 
 const CACHED_BYTES = 48 * 1024 * 1024;
-
-interface ToolList {
-  json: Buffer;
-  digest?: string;
-}
+const CACHED_DIGESTS = 5000;
 
 export function builtInsOf(hub: Hub, { kind }: Endpoint): readonly BuiltInTool[] {
   return kind === "all" || kind === "router"
@@ -25,38 +21,46 @@ export function builtInsOf(hub: Hub, { kind }: Endpoint): readonly BuiltInTool[]
 
 /** The results of `tools/list`, serialised once for each kind of caller until the catalog changes. */
 export class ToolLists {
-  readonly #cache = new LRUCache<string, ToolList>({
+  readonly #lists = new LRUCache<string, Buffer>({
     maxSize: CACHED_BYTES,
-    sizeCalculation: ({ json }) => json.length,
+    sizeCalculation: (json) => json.length,
   });
+  /** Kept apart, since every open stream asks for one after each change, however large the lists are. */
+  readonly #digests = new LRUCache<string, string>({ max: CACHED_DIGESTS });
   #snapshot: CatalogSnapshot | undefined;
 
   json(visit: Visit, generation: Generation): Buffer {
-    return this.#listFor(visit, generation).json;
+    return this.#cached(this.#lists, visit, generation, (view) => {
+      const result = { tools: toolsOf(visit, view, generation) };
+      return Buffer.from(
+        JSON.stringify(generation === "modern" ? modernResult(visit, "tools/list", result) : result),
+      );
+    });
   }
 
   /** Changes exactly when the list does. */
   digest(visit: Visit, generation: Generation): string {
-    const list = this.#listFor(visit, generation);
-    list.digest ??= createHash("sha256").update(list.json).digest("base64");
-    return list.digest;
+    return this.#cached(this.#digests, visit, generation, () =>
+      createHash("sha256").update(this.json(visit, generation)).digest("base64"),
+    );
   }
 
-  #listFor(visit: Visit, generation: Generation): ToolList {
+  #cached<T extends object | string>(
+    cache: LRUCache<string, T>,
+    visit: Visit,
+    generation: Generation,
+    make: (view: CatalogView) => T,
+  ): T {
     const view = viewOf(visit);
-    if (view.snapshot !== this.#snapshot) this.#cache.clear();
-    this.#snapshot = view.snapshot;
+    if (view.snapshot !== this.#snapshot) {
+      this.#lists.clear();
+      this.#digests.clear();
+      this.#snapshot = view.snapshot;
+    }
     const key = `${generation} ${visit.endpoint.kind} ${view.cacheKey}`;
-    const cached = this.#cache.get(key);
-    if (cached) return cached;
-    const result = { tools: toolsOf(visit, view, generation) };
-    const list = {
-      json: Buffer.from(
-        JSON.stringify(generation === "modern" ? modernResult(visit, "tools/list", result) : result),
-      ),
-    };
-    this.#cache.set(key, list);
-    return list;
+    const value = cache.get(key) ?? make(view);
+    cache.set(key, value);
+    return value;
   }
 }
 

@@ -32,7 +32,7 @@ export interface Introduction {
 export async function shakeHands(peer: Peer, introduction: Introduction): Promise<Attempt<Greeting>> {
   if (introduction.tryFirst === "legacy") {
     const legacy = await initialize(peer, introduction);
-    if (!legacy.failure?.protocolError) return legacy;
+    if (!legacy.failure?.protocolError && legacy.failure?.httpStatus !== 400) return legacy;
     const modern = await probe(peer, introduction);
     return modern.failure ? legacy : modern;
   }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { beforeAll, describe, expect, test } from "vitest";
 import { listApprovals } from "../../lib/approvals/list.ts";
 import { approve } from "../../lib/gateway/held/approve.ts";
+import { startFixture } from "../conformance/fixture.ts";
 import { addPlugin, disableTool } from "../support/catalog.ts";
 import {
   type AgentOptions,
@@ -297,6 +298,37 @@ describe("a continuation", () => {
       requestState: second.requestState,
     });
     expect(textOf(last.result)).toBe(JSON.stringify(inputResponses.first));
+  });
+});
+
+test("a server with both generations is met in the one that each client can be asked in", async () => {
+  const url = await startFixture();
+  await addPlugin(workbench, {
+    plugin_id: "both",
+    plugin_type: { type_name: "mcp", transport: "http", url },
+  });
+  const options = { path: "/mcp/plugins/both", capabilities: CAN_ANSWER, answer: answerAs("ann") };
+  const older = await connectAgent(workbench, ann.agentKey, { ...options, generation: "legacy" });
+  const newer = await connectAgent(workbench, ann.agentKey, options);
+  expect(textOf(await older.call("test_elicitation", { message: "tea" }))).toContain("ann on tea");
+  expect(textOf(await newer.call("test_input_required_result_multi_round"))).toContain(
+    "ann on Please give color",
+  );
+  // The older clients above have also looked for an older side of the server that has none.
+  expect((await workbench.upstreams.health()).get("modern")?.lastError).toBeNull();
+});
+
+test("a replica that stops does not wait for a parked call", async () => {
+  const stopping = await startReplica(workbench.env);
+  const call = { name: "legacy-ask", arguments: form("never answered") };
+  const { result } = await rawRequest(stopping, ann.agentKey, "tools/call", call, {
+    capabilities: CAN_ANSWER,
+  });
+  expect(result.resultType).toBe("input_required");
+  await stopping.stop();
+  expect((await auditRecords(workbench, "call.finished")).at(-1)).toMatchObject({
+    toolId: call.name,
+    outcome: "cancelled",
   });
 });
 

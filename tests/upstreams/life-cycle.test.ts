@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { packagePath } from "../../lib/core/package-root.ts";
 import { addPlugin } from "../support/catalog.ts";
@@ -216,7 +217,30 @@ test("they also end when the process that started them is killed outright", asyn
   await expect.poll(upstream.livePids).toEqual([]);
 });
 
-describe("with short time-outs", () => {
+test("whatever messages a server makes up, the call that it does answer succeeds", async () => {
+  await addStdio("babbling");
+  const junk = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constant({ toString: 1, valueOf: 1 }));
+  const notices = ["progress", "message", "cancelled", "resources/updated", "prompts/list_changed"];
+  const method = fc.constantFrom(
+    ...notices.map((name) => `notifications/${name}`),
+    "ping",
+    "roots/list",
+    "elicitation/create",
+  );
+  const fields = { progressToken: junk, requestId: junk, uri: junk, level: junk, _meta: junk };
+  const params = fc.oneof(junk, fc.record(fields, { requiredKeys: [] }));
+  const id = fc.oneof(fc.integer({ max: -1 }), fc.constantFrom<unknown>(null, "x", [], { toString: 1 }));
+  const message = fc.record(
+    { jsonrpc: fc.constant("2.0"), id, method, params, result: junk, error: junk },
+    { requiredKeys: ["jsonrpc"] },
+  );
+  const lines = fc
+    .sample(fc.oneof(message, message, junk), { seed: 7, numRuns: 2000 })
+    .map((value) => JSON.stringify(value));
+  expect(textOf(await call("babbling-print", { lines }))).toBe("done");
+});
+
+describe.concurrent("with short time-outs", () => {
   let hasty: TestWorkbench;
   beforeAll(async () => {
     hasty = await startWorkbench({
@@ -227,7 +251,9 @@ describe("with short time-outs", () => {
     });
   });
 
-  test("one healthy server, one that exits and one that never answers: tools are listed, and health says why", async () => {
+  test("one healthy server, one that exits and one that never answers: tools are listed, and health says why", async ({
+    expect,
+  }) => {
     const person = await addPerson(hasty, "member");
     const healthy = await addStdio("healthy", {}, "normal", hasty);
     const timingOut = callOn(hasty, person)("healthy-hang");
@@ -254,7 +280,9 @@ describe("with short time-outs", () => {
     await expect.poll(() => healthy.events("cancelled")).toHaveLength(1);
   });
 
-  test("fifty clients that call once and vanish share few processes, which end when idle", async () => {
+  test("fifty clients that call once and vanish share few processes, which end when idle", async ({
+    expect,
+  }) => {
     const upstream = await addStdio("visited", { isolation: "per_user" }, "normal", hasty);
     const people = await Promise.all([1, 2, 3, 4, 5].map(() => addPerson(hasty, "member")));
     let most = 0;
@@ -270,5 +298,22 @@ describe("with short time-outs", () => {
     expect(most).toBeLessThanOrEqual(4);
     await expect.poll(upstream.livePids).toEqual([]);
     await expect.poll(async () => (await hasty.upstreams.health()).get("visited")?.state).toBe("idle");
+  });
+
+  test("a server that has frozen is replaced after a call times out", async ({ expect }) => {
+    await addStdio("frozen", {}, "normal", hasty);
+    const call = callOn(hasty, await addPerson(hasty, "member"));
+    const pid = Number(textOf(await call("frozen-pid")));
+    process.kill(pid, "SIGSTOP");
+    expect(outcomeOf(await call("frozen-pid")).status).toBe("outcome_unknown");
+    // Calling on keeps the connection from being closed as merely idle.
+    await expect.poll(async () => (await call("frozen-pid")).isError, { timeout: 30_000 }).toBeUndefined();
+    await expect.poll(() => isAlive(pid)).toBe(false);
+  });
+
+  test("a continuation whose replica is gone ends with an error", async ({ expect }) => {
+    const params = { name: "get_approval", requestState: `${"0".repeat(16)}.${"0".repeat(32)}` };
+    const { error } = await rawRequest(workbench, member.agentKey, "tools/call", params);
+    expect(error.message).toContain("The replica that held this call has stopped");
   });
 });

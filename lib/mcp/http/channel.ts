@@ -4,6 +4,8 @@ import type { Visit } from "../hub.ts";
 import { type HeaderValues, JSON_HEADERS, type Rejection, reject, STREAM_HEADERS } from "./exchange.ts";
 
 const CLOSING_BRACE = Buffer.from("}");
+/** A client this far behind misses notifications, so that we never hold an upstream's flood for it. */
+const MAX_UNREAD_BYTES = 4 * 1024 * 1024;
 /** The newer generation repeats these errors in the HTTP status. */
 const MODERN_STATUS: Record<number, number> = {
   [ERROR.methodNotFound]: 404,
@@ -48,6 +50,7 @@ export class HttpChannel implements Channel {
   }
 
   send(message: JsonObject): void {
+    if (message.id === undefined && this.visit.http.unread > MAX_UNREAD_BYTES) return;
     this.#write(eventOf(JSON.stringify({ jsonrpc: "2.0", ...message })));
   }
 
@@ -94,13 +97,12 @@ export class HttpChannel implements Channel {
   }
 
   #write(text: string): void {
-    const { http, hub } = this.visit;
+    const { http } = this.visit;
     if (this.#state === "ended") return;
     if (this.#state === "unopened") http.open(STREAM_HEADERS);
     this.#state = "streaming";
     this.#quietTicks = 0;
-    // A client that does not read must not make us hold an upstream's flood.
-    if (http.write(text) > 2 * hub.settings.limits.resultBytes + text.length) http.destroy();
+    http.write(text);
   }
 
   /** True the first time. */

@@ -13,11 +13,10 @@ export interface HttpExchange {
   respond(status: number, headers: HeaderValues, body?: string | Buffer[]): void;
   /** Begins a response of status 200 whose body follows in pieces. */
   open(headers: HeaderValues): void;
-  /** Returns how many bytes the client has yet to read. */
-  write(text: string): number;
+  write(text: string): void;
+  /** How many of the bytes written the client has yet to take. */
+  readonly unread: number;
   end(): void;
-  /** Drops the connection, with whatever is unread. */
-  destroy(): void;
   /** Fires when the client leaves, even if it has left already. It may also fire after the response has ended. */
   onGone(listener: () => void): void;
 }

@@ -7,12 +7,9 @@ import { type HttpExchange, type Rejection, rejection } from "./exchange.ts";
 const ACCEPTABLE = /application\/(json|\*)|text\/event-stream|\*\/\*/i;
 const JSON_TYPE = /^application\/json\s*(;|$)/i;
 
-export const DATABASE_AWAY = rejection(
-  503,
-  ERROR.refused,
-  "The workbench cannot reach its database. Try again shortly.",
-  { "retry-after": "5" },
-);
+export function unavailable(message: string): Rejection {
+  return rejection(503, ERROR.refused, message, { "retry-after": "1" });
+}
 
 /** A Host header may spell out the default port. */
 export function hostsOf({ allowedOrigins }: Settings): Set<string> {

@@ -40,17 +40,16 @@ export class NodeExchange implements HttpExchange {
     this.#outgoing.writeHead(200, headers);
   }
 
-  write(text: string): number {
+  write(text: string): void {
     this.#outgoing.write(text);
+  }
+
+  get unread(): number {
     return this.#outgoing.writableLength;
   }
 
   end(): void {
     this.#outgoing.end();
-  }
-
-  destroy(): void {
-    this.#outgoing.destroy();
   }
 
   onGone(listener: () => void): void {

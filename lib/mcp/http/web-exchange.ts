@@ -53,9 +53,11 @@ export class WebExchange implements HttpExchange {
     );
   }
 
-  write(text: string): number {
-    if (this.#state !== "open") return 0;
-    this.#stream?.enqueue(Buffer.from(text));
+  write(text: string): void {
+    if (this.#state === "open") this.#stream?.enqueue(Buffer.from(text));
+  }
+
+  get unread(): number {
     return -(this.#stream?.desiredSize ?? 0);
   }
 
@@ -63,11 +65,6 @@ export class WebExchange implements HttpExchange {
     if (this.#state !== "open") return;
     this.#state = "ended";
     this.#stream?.close();
-  }
-
-  destroy(): void {
-    this.#stream?.error(new Error("The client did not keep up."));
-    this.#leave();
   }
 
   onGone(listener: () => void): void {
