@@ -14,7 +14,7 @@ import { isWorkbenchError } from "@/lib/core/errors.ts";
 import { approvalDetails } from "@/lib/gateway/held/details.ts";
 import { hasRole } from "@/lib/models/actor.ts";
 import { EmptyList } from "./empty-list.tsx";
-import { GrantsTable } from "./grants-table.tsx";
+import { GrantList } from "./grant-list.tsx";
 import { RequestDetail } from "./request-detail.tsx";
 import { RequestList } from "./request-list.tsx";
 import { type RequestRow, toRows } from "./request-rows.ts";
@@ -37,7 +37,7 @@ export async function ApprovalsScreen({ visit, query, openId }: ScreenProps): Pr
     return (
       <>
         <Heading visit={visit} view={view} />
-        <GrantsTable visit={visit} />
+        <GrantList visit={visit} />
       </>
     );
   }
@@ -126,7 +126,7 @@ function Filters({ view, query, reviews }: { view: View; query: Query; reviews: 
   return (
     <FilterBar>
       {view === "history" && <input type="hidden" name="view" value={view} />}
-      <div className="min-w-32 flex-1">
+      <div className={cn("min-w-32 flex-1", view === "history" && reviews && "basis-full")}>
         <Input
           type="search"
           name="search"

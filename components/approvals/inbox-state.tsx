@@ -27,7 +27,7 @@ export function InboxProvider({ children }: { children: ReactNode }): ReactNode 
   const router = useRouter();
   const [ticked, setTicked] = useState<ReadonlyMap<string, number>>(new Map());
   const [moving, startMoving] = useTransition();
-  const moveTo = (href: string): void => startMoving(() => router.push(href, { scroll: false }));
+  const moveTo = (href: string): void => startMoving(() => router.push(href));
   return <State value={{ ticked, setTicked, moving, moveTo }}>{children}</State>;
 }
 

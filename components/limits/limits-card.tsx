@@ -60,19 +60,21 @@ export function LimitsCard({ kind, limits, audiences, catalog }: LimitsCardProps
                 For {audienceOf(limit, audiences)}, on <CoverageText coverage={limit} catalog={catalog} />
               </p>
             </div>
-            <Dialog title={`Edit the ${noun}`} trigger={<Button size="small">Edit</Button>}>
-              <LimitForm kind={kind} limit={limit} audiences={audiences} />
-            </Dialog>
-            <ConfirmButton
-              size="small"
-              action={deleteLimitAction.bind(null, limit.id)}
-              question={`Delete this ${noun}?`}
-              consequence={`Calls will no longer be held to ${describeLimit(limit)}.`}
-              confirmLabel="Delete"
-              success="Deleted."
-            >
-              Delete
-            </ConfirmButton>
+            <div className="flex gap-2">
+              <Dialog title={`Edit the ${noun}`} trigger={<Button size="small">Edit</Button>}>
+                <LimitForm kind={kind} limit={limit} audiences={audiences} />
+              </Dialog>
+              <ConfirmButton
+                size="small"
+                action={deleteLimitAction.bind(null, limit.id)}
+                question={`Delete this ${noun}?`}
+                consequence={`Calls will no longer be held to ${describeLimit(limit)}.`}
+                confirmLabel="Delete"
+                success="Deleted."
+              >
+                Delete
+              </ConfirmButton>
+            </div>
           </li>
         ))}
       </ul>

@@ -17,7 +17,8 @@ export function ReplayReport({ replay, effect }: { replay: Replay; effect: Effec
         <b className="font-semibold">
           It would have {done} {formatNumber(decided)} of the last {countOf(calls, "call")}.
         </b>{" "}
-        {changed < decided && `${formatNumber(decided - changed)} of those would be ${done} without it too. `}
+        {changed < decided &&
+          `${changed === 0 ? "All" : formatNumber(decided - changed)} of those would be ${done} without it too. `}
         {skipped > 0 &&
           `${countOf(skipped, "call")} could not be tried, as the arguments, tool or user are gone.`}
       </p>

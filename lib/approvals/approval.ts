@@ -88,7 +88,7 @@ export function subjectOf({ id, callId, toolId, pluginId, sensitivity, traceId }
 }
 
 export function describeCause(cause: Cause): string {
-  if (cause.kind === "flag") return "This tool always needs approval.";
+  if (cause.kind === "flag") return "This tool needs approval.";
   if (cause.kind === "grant") return `${cause.granted_by} allowed this tool for a limited time.`;
   if (cause.failed) return `The rule "${cause.name}" could not be evaluated for this call, so it applies.`;
   return `The rule "${cause.name}" applies${cause.message ? `: ${cause.message}` : "."}`;

@@ -5,9 +5,10 @@ import { setSelfApproval } from "../../lib/approvals/self-approval.ts";
 import { decideSeveral } from "../../lib/gateway/held/decide-several.ts";
 import { approvalDetails } from "../../lib/gateway/held/details.ts";
 import { readEditedArguments } from "../../lib/gateway/held/edit.ts";
+import { termsFor } from "../../lib/governance/verdict.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
 import { outcomeOf, resultOf, stageHeld, statusOf, storedApproval } from "../support/calls.ts";
-import { setGovernance } from "../support/catalog.ts";
+import { HELD, setGovernance } from "../support/catalog.ts";
 import { addPerson, changePerson, type Person } from "../support/people.ts";
 import {
   auditRecords,
@@ -316,6 +317,13 @@ describe("editing", () => {
     const id = await s.hold({ a: 1, b: 2 });
     expect((await post(s.reviewer, id, "approve", { arguments: { a: 2 } })).status).toBe(403);
     expect((await post(s.reviewer, id, "approve", { arguments: { b: 2, a: 1 } })).body.revision).toBe(1);
+  });
+
+  test("it is off by default where the call uses the requester's own credential", () => {
+    const tool: any = { governance: HELD, auth: { auth_type: "token" } };
+    expect(termsFor(tool).allowEdit).toBe(false);
+    expect(termsFor({ ...tool, governance: { ...HELD, allow_edit: true } }).allowEdit).toBe(true);
+    expect(termsFor({ ...tool, auth: null }).allowEdit).toBe(true);
   });
 
   test("typed JSON must be valid and keep its digits", () => {

@@ -38,6 +38,16 @@ describe("between request and approval", () => {
     ["adding a rule that denies it", (s) => s.rule({ effect: "deny", condition: "args.amount > 1" })],
     ["a definition that changed unannounced, as in a catalog file", tamper({ definitionHash: "older" })],
     ["a destination that changed unannounced", tamper({ destinationHash: "older" })],
+    [
+      "asking for an account that the requester has not linked",
+      (s) =>
+        addPlugin(wb, {
+          plugin_id: s.pluginId,
+          plugin_type: s.upstream.pluginType,
+          default_governance: HELD,
+          tools: { pay: { auth: { auth_type: "token" } } },
+        }),
+    ],
     ["losing the key to its arguments", tamper({ contentSealed: null })],
     [
       "swapping in another request's arguments",
