@@ -13,7 +13,8 @@ import { explainFailure, type Remote, reach, refusalIn, rpcErrorIn } from "./rem
 import { say } from "./terminal.ts";
 
 const ERROR = { parse: -32700, invalidRequest: -32600, invalidParams: -32602, internal: -32603 };
-const PARTING_MS = 1500;
+const LAST_ANSWERS_MS = 10_000;
+const GOODBYE_MS = 1000;
 /** The stream of notices comes back however long the workbench was away. */
 const RECONNECTION = {
   initialReconnectionDelay: 500,
@@ -29,13 +30,15 @@ export async function relayStdio({ url }: { url?: string | undefined }): Promise
   say(`Relaying MCP to ${remote.url.href}`);
   const sending = new Set<Promise<unknown>>();
   for await (const line of createInterface({ input: process.stdin })) {
-    if (!line.trim()) continue;
-    const sent = relay.accept(line).finally(() => sending.delete(sent));
-    sending.add(sent);
+    const message = line.trim() ? parse(line) : undefined;
+    if (!message) continue;
+    const sent = relay.accept(message, findInexactNumber(line)).finally(() => sending.delete(sent));
+    const neverEnds = "method" in message && message.method === "subscriptions/listen";
+    if (!neverEnds) sending.add(sent);
   }
   // A script that pipes its requests in still wants the answers.
-  await Promise.race([Promise.all(sending), sleep(PARTING_MS)]);
-  await Promise.race([relay.close(), sleep(PARTING_MS)]);
+  await Promise.race([Promise.all(sending), sleep(LAST_ANSWERS_MS)]);
+  await Promise.race([relay.close(), sleep(GOODBYE_MS)]);
 }
 
 class Relay {
@@ -52,11 +55,8 @@ class Relay {
     this.#transport = this.#open();
   }
 
-  async accept(line: string): Promise<void> {
-    const message = parse(line);
-    if (!message) return;
+  async accept(message: JSONRPCMessage, inexact: string | undefined): Promise<void> {
     const request = "method" in message && "id" in message ? message : undefined;
-    const inexact = request && findInexactNumber(line);
     if (request && inexact) return writeError(request.id, ERROR.invalidParams, inexactNumberAdvice(inexact));
     try {
       await (request ? this.#forward(request) : this.#tell(message));

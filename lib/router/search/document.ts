@@ -14,7 +14,7 @@ const SUBSCHEMAS = ["items", "anyOf", "oneOf", "allOf"];
 const FIELDS = {
   name: { weight: 2, usualLength: 3 },
   description: { weight: 1, usualLength: 12 },
-  example: { weight: 1, usualLength: 12 },
+  example: { weight: 0.5, usualLength: 12 },
   parameterNames: { weight: 0.5, usualLength: 6 },
   parameterText: { weight: 0.3, usualLength: 30 },
   allowedValues: { weight: 1, usualLength: 12 },
