@@ -3,4 +3,4 @@ import { resolve } from "node:path";
 import { createJiti } from "jiti";
 
 const [file] = process.argv.splice(2, 1);
-await createJiti(import.meta.url, { interopDefault: false }).import(resolve(file));
+await createJiti(import.meta.url).import(resolve(file));

@@ -21,10 +21,10 @@ export async function importUserModule(path: string): Promise<Record<string, unk
   if (!existsSync(file)) throw new WorkbenchError("misconfigured", `There is no module at ${file}.`);
   const jiti = createJiti(packagePath("package.json"), {
     alias: { "agentic-workbench": packagePath("dist", "index.js") },
-    interopDefault: false,
   });
   try {
-    return await jiti.import<Record<string, unknown>>(file);
+    // Copied, because jiti's own object answers `default` even for a module that has no such export.
+    return { ...(await jiti.import<object>(file)) };
   } catch (cause) {
     throw new WorkbenchError("misconfigured", `Cannot load ${file}: ${messageOf(cause).split("\n")[0]}`, {
       cause,
