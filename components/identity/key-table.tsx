@@ -11,12 +11,13 @@ import { clearanceLabel } from "./access-fields.tsx";
 import { MomentOrNever } from "./moment.tsx";
 
 export function KeyTable({ keys, withOwners }: { keys: KeySummary[]; withOwners?: boolean }): ReactNode {
+  const lastUseClass = withOwners ? "max-sm:hidden" : undefined;
   const head = (
     <>
       <Th>Key</Th>
       {withOwners && <Th>User</Th>}
-      <Th className="max-sm:hidden">Limits</Th>
-      <Th>Last used</Th>
+      <Th className="max-sm:hidden">Restrictions</Th>
+      <Th className={lastUseClass}>Last used</Th>
       <Th className="max-sm:hidden">Expires</Th>
       <Th>
         <span className="sr-only">Status</span>
@@ -31,19 +32,19 @@ export function KeyTable({ keys, withOwners }: { keys: KeySummary[]; withOwners?
             <div className="font-medium">
               <VisibleText text={key.name} />
             </div>
-            <div className="font-mono text-muted text-xs">
+            <div className="whitespace-nowrap font-mono text-muted text-xs">
               awb_{key.kind}_…{key.ending}
             </div>
           </Td>
           {withOwners && (
-            <Td>
+            <Td className="wrap-anywhere sm:min-w-48">
               <Link href={`/people/${key.userId}`} prefetch={false} className="hover:underline">
                 <VisibleText text={key.user.email} />
               </Link>
             </Td>
           )}
-          <Td className="max-sm:hidden">{limitsOf(key) || <span className="text-muted">None</span>}</Td>
-          <Td>
+          <Td className="max-sm:hidden">{restrictionsOf(key) || <span className="text-muted">None</span>}</Td>
+          <Td className={lastUseClass}>
             <MomentOrNever value={key.lastUsedAt} />
           </Td>
           <Td className="max-sm:hidden">{!key.revokedAt && <MomentOrNever value={key.expiresAt} />}</Td>
@@ -56,7 +57,7 @@ export function KeyTable({ keys, withOwners }: { keys: KeySummary[]; withOwners?
   );
 }
 
-function limitsOf({ toolset, clearance }: KeySummary): string {
+function restrictionsOf({ toolset, clearance }: KeySummary): string {
   const cleared = clearance && clearance !== "sensitive" && clearanceLabel(clearance as Sensitivity);
   return [toolset && `Toolset ${toolset}`, cleared].filter(Boolean).join(" · ");
 }
@@ -65,7 +66,7 @@ function Standing({ of: key }: { of: KeySummary }): ReactNode {
   if (key.revokedAt) return <Badge>Revoked</Badge>;
   if (key.expiresAt && key.expiresAt <= new Date()) return <Badge tone="warning">Expired</Badge>;
   return (
-    <span className="inline-flex items-center gap-2">
+    <span className="inline-flex flex-col items-end gap-1">
       {key.user.disabledAt && <Badge tone="warning">User disabled</Badge>}
       <ConfirmButton
         size="small"

@@ -10,6 +10,7 @@ import {
   type Principal,
   type RequestAuthorizer,
 } from "./authorizers/request-authorizer.ts";
+import { WorkbenchAuthorizer } from "./authorizers/workbench.ts";
 import { trackLastUse } from "./last-use.ts";
 import type { CallerRef, Directory } from "./layer.ts";
 import { asLabel, clearanceSchema, type KeyKind, OWN_ISSUER } from "./model.ts";
@@ -72,7 +73,7 @@ export class RosterDirectory implements Directory {
   async refresh(ref: CallerRef): Promise<Caller | null> {
     const caller = this.#standing(ref);
     // What another authorizer restricted is known from the reference alone.
-    return caller && ref.via === "mcp" && !this.#authorizer.acceptsWorkbenchTokens
+    return caller && ref.via === "mcp" && this.#authorizer.constructor !== WorkbenchAuthorizer
       ? restrict(caller, ref)
       : caller;
   }

@@ -29,11 +29,11 @@ export async function startIdentity(below: AuditLayer): Promise<IdentityLayer> {
   };
 }
 
-function refuseOpenDoor({ settings }: AuditLayer, authorizer: RequestAuthorizer): void {
+function refuseOpenDoor({ settings, env }: AuditLayer, authorizer: RequestAuthorizer): void {
   if (!authorizer.admitsEveryone || settings.loopbackOnly) return;
   throw new WorkbenchError(
     "misconfigured",
-    `Bad setting TA_AUTHORIZER_CLASS: ${authorizer.constructor.name} lets everyone in, so it serves only on loopback.`,
+    `Bad setting TA_AUTHORIZER_CLASS: ${env.TA_AUTHORIZER_CLASS} lets everyone in, so it serves only on loopback.`,
   );
 }
 

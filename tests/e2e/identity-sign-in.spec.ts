@@ -63,3 +63,16 @@ test("open tabs follow a change of role, and a disabled user's are thrown out", 
   await disablePerson(services, person);
   for (const tab of tabs) await expect(tab).toHaveURL(/\/sign-in/);
 });
+
+test("a server action's body is not cut at the 10 MB that Next buffers for its proxy", async ({ page }) => {
+  const { email } = await addPerson(services, "member", { password });
+  await page.goto(`${server.url}/sign-in`);
+  await submitSignIn(page, email, "not the password");
+  await expect(page.getByText("Wrong e-mail address or password.")).toBeVisible();
+  await page.locator("form").evaluate((form) => {
+    const padding = { type: "hidden", name: "padding", value: "x".repeat(12_000_000) };
+    form.prepend(Object.assign(document.createElement("input"), padding));
+  });
+  await submitSignIn(page, email, password);
+  await expect(page).toHaveURL(`${server.url}/`);
+});

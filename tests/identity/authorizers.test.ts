@@ -140,7 +140,7 @@ describe("an authorizer from a user's module", () => {
   let workbench: TestWorkbench;
   beforeAll(async () => {
     workbench = await startWith({
-      TA_AUTHORIZER_MODULE: packagePath("tests/fixtures/identity/badge-authorizer.mjs"),
+      TA_AUTHORIZER_MODULE: packagePath("tests/fixtures/identity/authorizers.mjs"),
       TA_AUTHORIZER_CLASS: "BadgeAuthorizer",
     });
   });
@@ -155,4 +155,15 @@ describe("an authorizer from a user's module", () => {
   test("an answer that names nobody lets nobody in", async () => {
     await expect(callerAt(workbench, "Badge broken")).rejects.toMatchObject({ code: "unauthenticated" });
   });
+});
+
+test("a subclass of WorkbenchAuthorizer keeps the user and the key, and its own restrictions last", async () => {
+  const person = await addPerson(own);
+  const workbench = await startWith({
+    TA_AUTHORIZER_MODULE: packagePath("tests/fixtures/identity/authorizers.mjs"),
+    TA_AUTHORIZER_CLASS: "CautiousAuthorizer",
+  });
+  const caller = await callerAt(workbench, `Bearer ${person.agentKey}`);
+  expect(caller).toEqual({ ...person.agent, clearance: "public" });
+  expect(await workbench.directory.refresh(caller)).toEqual(caller);
 });

@@ -9,8 +9,8 @@ import { toolsetChoices } from "../keys/key-input.ts";
 export const metadata: Metadata = { title: "Connect an agent" };
 
 export default async function ConnectPage(): Promise<ReactNode> {
-  const visit = await requireUser();
-  const { acceptsWorkbenchTokens = false, admitsEveryone, authorizationServer } = visit.services.authorizer;
+  const { services, user } = await requireUser();
+  const { acceptsWorkbenchTokens = false, admitsEveryone, authorizationServer } = services.authorizer;
   return (
     <>
       <PageHeader
@@ -25,7 +25,7 @@ export default async function ConnectPage(): Promise<ReactNode> {
       )}
       <ConnectAgent
         origin={await currentOrigin()}
-        toolsets={toolsetChoices(visit)}
+        toolsets={toolsetChoices(services, user)}
         keysWork={acceptsWorkbenchTokens}
       />
     </>

@@ -19,8 +19,7 @@ import { toolsetChoices } from "./key-input.ts";
 export const metadata: Metadata = { title: "Keys" };
 
 export default async function KeysPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
-  const visit = await requireUser();
-  const { services, user } = visit;
+  const { services, user } = await requireUser();
   const query = await readQuery(searchParams);
   const isAdmin = hasRole(user, "admin");
   const everyone = isAdmin && query.of === "everyone";
@@ -35,7 +34,10 @@ export default async function KeysPage({ searchParams }: { searchParams: SearchP
         title="Keys"
         description="What can act in a user's name. Revoking takes effect at once."
         actions={
-          <NewKeyDialog owner={{ id: user.userId, email: user.email }} toolsets={toolsetChoices(visit)} />
+          <NewKeyDialog
+            owner={{ id: user.userId, email: user.email }}
+            toolsets={toolsetChoices(services, user)}
+          />
         }
       />
       {isAdmin && (

@@ -29,8 +29,7 @@ interface UserPageProps {
 }
 
 export default async function UserPage({ params, searchParams }: UserPageProps): Promise<ReactNode> {
-  const visit = await requireUser("admin");
-  const { services, user: admin } = visit;
+  const { services, user: admin } = await requireUser("admin");
   const query = await readQuery(searchParams);
   const user = (await findUser(services, admin, (await params).id)) ?? notFound();
   const [groups, keys, clients] = await Promise.all([
@@ -80,7 +79,9 @@ export default async function UserPage({ params, searchParams }: UserPageProps):
           title="Keys"
           className="col-span-full"
           actions={
-            !user.disabledAt && <NewKeyDialog owner={user} toolsets={toolsetChoices(visit)} size="small" />
+            !user.disabledAt && (
+              <NewKeyDialog owner={user} toolsets={toolsetChoices(services, user)} size="small" />
+            )
           }
         >
           {keys.items.length > 0 ? (
