@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { ensureBuilt } from "../scripts/steps.mjs";
 import { cleanUp } from "../tests/support/cleanup.ts";
+import { benchPages } from "./pages/pages.ts";
 import { benchApprovalLatency, benchWaitingCalls } from "./speed/approvals.ts";
 import { benchCalls, benchHttpUpstream } from "./speed/calls.ts";
 import { benchSoak, benchStart } from "./speed/process.ts";
@@ -14,6 +15,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   approval: benchApprovalLatency,
   waiting: benchWaitingCalls,
   start: benchStart,
+  pages: benchPages,
   soak: benchSoak,
 };
 

@@ -8,7 +8,16 @@ import { VisibleText } from "@/components/ui/visible-text.tsx";
 import type { JsonObject } from "@/lib/core/json.ts";
 
 /** A call's summary says these already, or they only serve programs. Exports have them all. */
-const IN_SUMMARY = ["governance", "requester", "reviewers", "revision", "final", "rule_id"];
+const IN_SUMMARY = [
+  "governance",
+  "requester",
+  "reviewers",
+  "revision",
+  "final",
+  "rule_id",
+  "approvals",
+  "quorum",
+];
 
 export function RecordDetails({ details, inCall }: { details: JsonObject; inCall: boolean }): ReactNode {
   const { before, after, ...rest } = details;

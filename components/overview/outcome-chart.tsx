@@ -2,20 +2,21 @@
 
 import Link from "next/link";
 import { type ReactNode, useEffect, useState } from "react";
-import { statusTone, type Tone } from "@/components/ui/badge.tsx";
 import { cn } from "@/components/ui/cn.ts";
 import { countOf, formatNumber, hrefWith, labelOf } from "@/components/ui/format.ts";
 import { Time } from "@/components/ui/time.tsx";
 import type { Slice } from "@/lib/audit/activity.ts";
 
-/** From the bottom of a bar to its top. */
-const FILLS: Record<Tone, string> = {
-  success: "bg-chart-good",
-  accent: "bg-accent",
-  neutral: "bg-line-strong",
-  warning: "bg-chart-wary",
-  danger: "bg-chart-bad",
-};
+/** From the bottom of a bar to its top: it worked, nothing came of it, the workbench said no, it went wrong. */
+const FILLS = ["bg-chart-good", "bg-line-strong", "bg-chart-wary", "bg-chart-bad"] as const;
+
+function fillOf(outcome: string): (typeof FILLS)[number] {
+  if (outcome === "succeeded") return "bg-chart-good";
+  if (["expired", "cancelled", "invalidated"].includes(outcome)) return "bg-line-strong";
+  return ["failed", "upstream_error", "outcome_unknown", "unavailable"].includes(outcome)
+    ? "bg-chart-bad"
+    : "bg-chart-wary";
+}
 
 const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
 
@@ -77,14 +78,12 @@ function Column({
         title={label}
         className="flex h-full flex-col-reverse hover:bg-sunken"
       >
-        {Object.entries(FILLS).map(([tone, fill]) => {
-          const count = sum(
-            entries.filter(([outcome]) => statusTone(outcome) === tone).map(([, each]) => each),
-          );
+        {FILLS.map((fill) => {
+          const count = sum(entries.filter(([outcome]) => fillOf(outcome) === fill).map(([, each]) => each));
           return (
             count > 0 && (
               <span
-                key={tone}
+                key={fill}
                 className={cn("min-h-0.5 last:rounded-t-sm", fill)}
                 style={{ height: `${(count / tallest) * 100}%` }}
               />
@@ -111,7 +110,7 @@ function Legend({ slices, since }: { slices: Slice[]; since: Date }): ReactNode 
               prefetch={false}
               className="flex h-7 items-center gap-1.5 rounded px-2 hover:bg-canvas"
             >
-              <span aria-hidden className={cn("size-2 rounded-xs", FILLS[statusTone(outcome)])} />
+              <span aria-hidden className={cn("size-2 rounded-xs", fillOf(outcome))} />
               {labelOf(outcome)} <span className="text-muted tabular-nums">{formatNumber(count)}</span>
             </Link>
           </li>

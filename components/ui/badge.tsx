@@ -93,11 +93,7 @@ const STATUS_TONES: Record<string, Tone> = {
   outcome_unknown: "danger",
 };
 
-export function statusTone(status: string): Tone {
-  return STATUS_TONES[status] ?? "neutral";
-}
-
 /** The status of an approval, or the outcome of a call. */
 export function StatusBadge({ value }: { value: string }): ReactNode {
-  return <Badge tone={statusTone(value)}>{labelOf(value)}</Badge>;
+  return <Badge tone={STATUS_TONES[value]}>{labelOf(value)}</Badge>;
 }

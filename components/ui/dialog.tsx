@@ -52,6 +52,7 @@ export function Dialog({
       <Primitive.Portal>
         <Primitive.Overlay className="fixed inset-0 z-40 bg-scrim" />
         <Primitive.Content
+          onOpenAutoFocus={shape === "panel" ? focusContainer : undefined}
           {...(description ? {} : { "aria-describedby": undefined })}
           className={cn("fixed z-40 overflow-y-auto bg-surface p-5 shadow-xl outline-none", SHAPES[shape])}
         >
@@ -72,6 +73,12 @@ export function Dialog({
       </Primitive.Portal>
     </Primitive.Root>
   );
+}
+
+/** A panel is opened to be read, so a stray Enter must not press its first button. */
+function focusContainer(event: Event): void {
+  event.preventDefault();
+  (event.target as HTMLElement).focus();
 }
 
 export function CancelButton(): ReactNode {

@@ -7,6 +7,7 @@ import { Lifecycle } from "./lifecycle.ts";
 import { DEFAULT_LISTEN } from "./network.ts";
 import { Outbound } from "./outbound.ts";
 import { type ListenAddress, readSettings, type Settings } from "./settings.ts";
+import { Tracing } from "./tracing.ts";
 
 export interface CoreLayer {
   /** Read variables here, never from `process.env`: several workbenches can share a process. */
@@ -14,6 +15,7 @@ export interface CoreLayer {
   settings: Settings;
   log: Logger;
   metrics: Registry;
+  tracing: Tracing;
   lifecycle: Lifecycle;
   /** Every connection to another host goes through this. */
   outbound: Outbound;
@@ -40,6 +42,7 @@ export function createCore(options: CoreOptions): CoreLayer {
     settings,
     log,
     metrics: new Registry(),
+    tracing: new Tracing(env, lifecycle),
     lifecycle,
     outbound,
     knownSecrets: new KnownSecrets(),

@@ -1,0 +1,56 @@
+export interface PageSubjects {
+  approvalId: string;
+  pluginId: string;
+  toolId: string;
+  userId: string;
+  ruleId: string;
+  /** An audit record of a call. */
+  seq: number | bigint;
+}
+
+/** Every page of the console, by its route, with the other views that it has. */
+export function consolePages({
+  approvalId,
+  pluginId,
+  toolId,
+  userId,
+  ruleId,
+  seq,
+}: PageSubjects): Record<string, string[]> {
+  const [plugin, tool] = [encodeURIComponent(pluginId), encodeURIComponent(toolId)];
+  const plain = [
+    "/account",
+    "/connect",
+    "/keys",
+    "/people",
+    "/people/groups",
+    "/people/services",
+    "/connections",
+    "/catalog/new",
+    "/catalog/import",
+    "/catalog/review",
+    "/governance",
+    "/toolsets",
+    "/router",
+    "/rules",
+    "/rules/new",
+    "/limits",
+    "/notifications",
+    "/forbidden",
+  ];
+  return {
+    ...Object.fromEntries(plain.map((path) => [path, [path]])),
+    "/": ["/"],
+    "/approvals": ["/approvals", "/approvals?view=history", "/approvals?view=grants"],
+    "/approvals/[id]": [`/approvals/${approvalId}`],
+    "/audit": ["/audit", `/audit?record=${seq}`],
+    "/catalog": ["/catalog", "/catalog?q=send+text"],
+    "/catalog/plugins/[id]": [`/catalog/plugins/${plugin}`],
+    "/catalog/plugins/[id]/edit": [`/catalog/plugins/${plugin}/edit`],
+    "/catalog/tools/[id]": [`/catalog/tools/${tool}`],
+    "/playground": ["/playground", `/playground?tool=${tool}`],
+    "/people/[id]": [`/people/${userId}`],
+    "/rules/[id]": [`/rules/${ruleId}`],
+    "/connections/link": [`/connections/link?plugin=${plugin}`],
+  };
+}
