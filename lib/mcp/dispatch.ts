@@ -1,3 +1,4 @@
+import { isJsonObject } from "../core/json.ts";
 import { ERROR, nestsDeeperThan, type RequestId, rpcError } from "../upstreams/protocol.ts";
 import type { Answer, Channel } from "./http/channel.ts";
 import type { Message, Post } from "./http/read-messages.ts";
@@ -17,6 +18,11 @@ const INTERNAL_ERROR = rpcError(
 const NO_LONGER_ALLOWED = rpcError(
   ERROR.invalidParams,
   "This request cannot be continued: what it names is not available.",
+);
+
+const NOT_ANSWERS = rpcError(
+  ERROR.invalidParams,
+  "Invalid params: inputResponses must map each key to an object.",
 );
 
 export interface RpcRequest extends Message {
@@ -39,6 +45,7 @@ export async function dispatch(
   const { hub, http, endpoint, caller, url } = visit;
   const serve = METHODS[generation].get(method);
   if (!serve) return channel.finish(METHOD_NOT_FOUND);
+  if (generation === "modern" && !areAnswers(params.inputResponses)) return channel.finish(NOT_ANSWERS);
   const facts = factsOf(http, params, generation, session);
   const identity = { caller, path: endpoint.path, method, params };
   if (generation === "modern" && params.requestState !== undefined) {
@@ -77,6 +84,10 @@ export async function dispatch(
 export function failure({ hub }: Pick<Visit, "hub">, err: unknown): Answer {
   hub.log.error({ err }, "An MCP request failed");
   return hub.snapshots.upToDate ? INTERNAL_ERROR : NOT_UP_TO_DATE;
+}
+
+function areAnswers(inputResponses: unknown = {}): boolean {
+  return isJsonObject(inputResponses) && Object.values(inputResponses).every(isJsonObject);
 }
 
 /** Minutes may have passed since the call began, so the caller must still be allowed what it names. */

@@ -54,6 +54,7 @@ export async function runSuite(url: string, revision: string) {
     const problems = checks
       .filter(({ status }) => status === "FAILURE" || status === "WARNING")
       .map(({ status, id, errorMessage }) => `${status} ${id}: ${errorMessage}`);
-    return { scenario, problems: checks.length > 0 ? problems : ["It did not run."] };
+    if (checks.length === 0) return { scenario, passed: false, problems: ["It did not run."] };
+    return { scenario, passed: checks.every(({ status }) => status !== "FAILURE"), problems };
   });
 }

@@ -68,7 +68,7 @@ const text = mostly(fc.constantFrom(...NAMES, ...NAMES, ...AWKWARD));
 
 const params = some({
   ...{ name: text, uri: text, taskId: text, level: text, protocolVersion: text },
-  ...{ requestId: junk, capabilities: junk, inputResponses: junk, argument: junk },
+  ...{ requestId: junk, capabilities: junk, argument: junk },
   arguments: some({ approval_id: text, tool_id: text, query: text, arguments: junk }),
   ref: some({ type: fc.constantFrom("ref/prompt", "ref/resource"), name: text, uri: text }),
   notifications: some({ resourceSubscriptions: mostly(fc.array(text, { maxLength: 2 })) }),
@@ -76,7 +76,7 @@ const params = some({
 });
 const rarely = fc.oneof(
   { arbitrary: fc.constant({}), weight: 6 },
-  { arbitrary: some({ cursor: text, requestState: text }), weight: 1 },
+  { arbitrary: some({ cursor: text, requestState: text, inputResponses: junk }), weight: 1 },
 );
 const message = fc
   .record({ id: mostly(fc.nat()), method: mostly(fc.constantFrom(...METHODS)), params, extra: rarely })

@@ -263,8 +263,9 @@ describe("a continuation", () => {
         send(on, ann, { ...retry, name: "modern-held" }),
         send(on, bob, retry),
         send(on, ann, { ...retry, requestState: "their state" }),
+        send(on, ann, { ...retry, inputResponses: { first: 7 } }),
       ]);
-      expect(refused.map(({ error }) => error.code)).toEqual([-32602, -32602, -32602, -32602]);
+      expect(refused.map(({ error }) => error.code)).toEqual(Array(5).fill(-32602));
     }
     const race = await Promise.all(
       [workbench, replica, workbench, replica].map((on) => send(on, ann, retry)),
