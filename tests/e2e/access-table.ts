@@ -47,6 +47,7 @@ export const ACCESS: Record<string, Who | Row> = {
   "action /consent/[uid]/decideConsentAction": "user",
 
   "page /": "user",
+  "action /findToolsAction": given("user", ""),
   "page /forbidden": "user",
   "page /account": "user",
   "action /account/changePasswordAction": "user",
@@ -187,6 +188,16 @@ export const ACCESS: Record<string, Who | Row> = {
   "action /notifications/saveChannelAction": given("admin", undefined, form()),
   "action /notifications/testChannelAction": given("admin", MISSING),
   "action /notifications/deleteChannelAction": given("admin", MISSING),
+
+  "page /audit": "auditor",
+  "route GET /audit/export": "auditor",
+  "action /audit/verifyChainAction": "auditor",
+  "action /audit/signCheckpointAction": given("auditor"),
+  "action /audit/revealPayloadAction": given("auditor", 1),
+  "action /audit/latestRecordAction": given("auditor"),
+  "action /audit/erasePersonAction": "admin",
+  "rest GET /audit": "auditor",
+  "rest GET /audit/checkpoint": "auditor",
 
   "route GET /healthz": "anyone",
   "route GET /readyz": "anyone",

@@ -8,6 +8,7 @@ import { startCompanyLogin } from "../identity/company-login.ts";
 import { onCleanup } from "../support/cleanup.ts";
 import { freePort, listen } from "../support/http.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
+import { expectAccessible } from "./accessible.ts";
 import { submitSetup } from "./sign-in.ts";
 import { cleanUp, expect, test } from "./test.ts";
 
@@ -96,6 +97,7 @@ test("links, cookies, metadata and an agent's sign-in all use the public URL", a
   };
   await page.goto(`${metadata.authorization_endpoint}?${new URLSearchParams(query)}`);
   expect((await context.cookies()).filter(({ secure }) => !secure)).toEqual([]);
+  await expectAccessible(page);
   await page.getByRole("button", { name: "Decline" }).click();
   await page.waitForURL(`${agent.url}/**`);
   expect(Object.fromEntries(new URL(page.url()).searchParams)).toMatchObject({

@@ -1,9 +1,9 @@
-import AxeBuilder from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
 import type { Services } from "../../lib/workbench.ts";
 import { makeToolset } from "../support/catalog.ts";
 import { connectAgent } from "../support/mcp.ts";
 import { startServer, type TestServer } from "../support/processes.ts";
+import { expectAccessible } from "./accessible.ts";
 import { signInAs, submitSignIn } from "./sign-in.ts";
 import { cleanUp, expect, servicesOf, test } from "./test.ts";
 
@@ -17,8 +17,6 @@ test.afterAll(cleanUp);
 
 const press = (page: Page, name: string) => page.getByRole("button", { name, exact: true }).click();
 const shown = (page: Page, name: string) => page.getByRole("region", { name, exact: true }).innerText();
-const expectAccessible = async (page: Page) =>
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
 
 test("an admin invites a user into a new group, who chooses a password and changes it", async ({
   page,
@@ -40,12 +38,12 @@ test("an admin invites a user into a new group, who chooses a password and chang
   await dialog.getByLabel("finance").check();
   await press(page, "Create invitation");
   await expect(dialog.getByLabel("E-mail")).toHaveAccessibleDescription(/already exists/);
-  await expectAccessible(page);
   await dialog.getByLabel("E-mail").fill("reviewer@example.com");
   await press(page, "Create invitation");
   const link = await shown(page, "Link");
 
   await page.goto(link);
+  await expectAccessible(page);
   await page.getByLabel("Password").fill("the first password");
   await press(page, "Save and sign in");
   await expect(page.getByRole("button", { name: /reviewer@example.com/ })).toBeVisible();
@@ -78,7 +76,6 @@ test("a service account's key works until it is revoked", async ({ page }) => {
   await press(page, "Done");
   const status = async () => (await fetch(`${server.url}/api/v1/approvals`, { headers })).status;
   expect(await status()).toBe(200);
-  await expectAccessible(page);
 
   await press(page, "Revoke Pipeline");
   await press(page, "Revoke key");
@@ -97,7 +94,6 @@ test("Connect an agent gives a configuration that works, and sees the agent arri
   await page.getByRole("combobox", { name: "Tools" }).selectOption("Toolset: reading");
   await press(page, "Create key");
   await expect(page.getByText("Waiting for your agent")).toBeVisible();
-  await expectAccessible(page);
 
   const { url, headers } = JSON.parse(await shown(page, "Cursor configuration")).mcpServers.workbench;
   expect(url).toBe(`${server.url}/mcp/toolsets/reading`);

@@ -1,6 +1,7 @@
 import type { Services } from "../../lib/workbench.ts";
 import { addPerson, changePerson, disablePerson } from "../support/people.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
+import { expectAccessible } from "./accessible.ts";
 import { signInAs, submitSetup, submitSignIn } from "./sign-in.ts";
 import { cleanUp, expect, servicesOf, test } from "./test.ts";
 
@@ -17,8 +18,11 @@ test.afterAll(cleanUp);
 test("the set-up link creates the first admin once, who is warned of DummyAuthorizer", async ({ page }) => {
   await page.goto(server.url);
   await expect(page.getByText("There is no admin yet")).toBeVisible();
+  await expectAccessible(page);
 
   const [link] = await server.waitFor(/http:\S+\/setup\?token=\w+/);
+  await page.goto(link);
+  await expectAccessible(page);
   await submitSetup(page, link, { email: "first@example.com", password, audience: "Just me" });
   await expect(page.getByRole("button", { name: /first@example.com/ })).toBeVisible();
   await expect(page.getByText("Agents are not authenticated.")).toBeVisible();
