@@ -40,7 +40,12 @@ export async function callTool(layer: PipelineLayer, request: CallRequest): Prom
   if (verdict.action === "hold") return hold(layer, call, verdict, limits.charges);
 
   await recordStart(layer, call, verdict.cause);
-  const ran = await run(layer, call, { credential: credentials.credential, signal, relay });
+  const ran = await run(layer, call, {
+    credential: credentials.credential,
+    signal,
+    relay,
+    traceId: request.traceId,
+  });
   recordOutcome(layer, call, ran);
   return ran.answer;
 }

@@ -1,4 +1,5 @@
 import { isJsonObject } from "../core/json.ts";
+import { newTraceId } from "../core/tracing.ts";
 import { ERROR, nestsDeeperThan, type RequestId, rpcError } from "../upstreams/protocol.ts";
 import type { Answer, Channel } from "./http/channel.ts";
 import type { Message, Post } from "./http/read-messages.ts";
@@ -8,6 +9,7 @@ import { locate } from "./methods/names.ts";
 import { METHODS } from "./methods/table.ts";
 import { modernResult } from "./modern-result.ts";
 import { factsOf, traceIdOf } from "./request-facts.ts";
+import { beginServerSpan, failureIn } from "./server-span.ts";
 import type { Session } from "./sessions.ts";
 import { builtInsOf } from "./tool-lists.ts";
 
@@ -46,20 +48,22 @@ export async function dispatch(
   const serve = METHODS[generation].get(method);
   if (!serve) return channel.finish(METHOD_NOT_FOUND);
   if (generation === "modern" && !areAnswers(params.inputResponses)) return channel.finish(NOT_ANSWERS);
-  const facts = factsOf(http, params, generation, session);
+  const given = factsOf(http, params, generation, session);
   const identity = { caller, path: endpoint.path, method, params };
   if (generation === "modern" && params.requestState !== undefined) {
     const refusal = whyNotContinue(visit, { id, method, params });
     return refusal
       ? channel.finish(refusal)
-      : hub.continuations.resume(params.requestState, channel, facts, identity);
+      : hub.continuations.resume(params.requestState, channel, given, identity);
   }
 
+  const span = beginServerSpan(visit, method, params, given.meta);
+  const facts = span ? { ...given, meta: { ...given.meta, ...span.context } } : given;
   const relay =
     generation === "modern"
       ? hub.continuations.begin(channel, facts, identity)
       : hub.sessionCalls.begin(id, channel, facts);
-  const traceId = traceIdOf(facts);
+  const traceId = traceIdOf(facts) ?? newTraceId();
   const context: Context = {
     hub,
     http,
@@ -76,8 +80,10 @@ export async function dispatch(
     const answer = await serve(context);
     const isPlain = generation === "legacy" || answer.json || answer.error;
     relay.finish(isPlain ? answer : { result: modernResult(visit, method, answer.result) });
+    span?.end(failureIn(answer));
   } catch (err) {
     relay.finish(failure(visit, err));
+    span?.end(`error ${ERROR.internal}`);
   }
 }
 

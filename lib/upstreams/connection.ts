@@ -10,6 +10,11 @@ import { Subscriptions } from "./subscriptions.ts";
 
 const SIGN_OF_LIFE_MS = 5000;
 
+interface ConnectionRequest extends PeerRequest {
+  /** Joins whatever the generation needs in `_meta`. */
+  meta?: JsonObject | undefined;
+}
+
 export interface ConnectionOwner {
   clientInfo: JsonObject;
   allowSampling: boolean;
@@ -74,12 +79,12 @@ export class Connection {
     this.subscriptions.follow(filter, (method, params) => this.#owner.notice(this, method, params));
   }
 
-  async request(request: PeerRequest): Promise<Attempt<JsonObject>> {
+  async request(request: ConnectionRequest): Promise<Attempt<JsonObject>> {
     const relay = request.requester?.relay;
     if (request.requester) this.users.add(request.requester.caller.userId);
     if (relay?.client.logLevel && !this.isModern && this.greeting.capabilities.logging)
       await this.#requestLogs();
-    const _meta = this.isModern ? this.#envelope(request) : relay?.meta;
+    const _meta = this.isModern ? this.#envelope(request) : request.meta;
     const attempt = await this.peer.request(
       _meta ? { ...request, params: { ...request.params, _meta } } : request,
     );
@@ -97,10 +102,10 @@ export class Connection {
     return this.#closed;
   }
 
-  #envelope({ requester }: PeerRequest): JsonObject {
+  #envelope({ requester, meta }: ConnectionRequest): JsonObject {
     const relay = requester?.relay;
     return {
-      ...relay?.meta,
+      ...meta,
       [META.version]: MODERN_VERSION,
       [META.clientInfo]: this.#owner.clientInfo,
       [META.capabilities]: capabilitiesOf(relay, this.#owner.allowSampling),

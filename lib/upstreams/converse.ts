@@ -17,6 +17,7 @@ const PUT_OFF_MS = 250;
 const HOP_FIELDS = ["resultType", "ttlMs", "cacheScope"];
 
 export interface Conversation extends UpstreamRequest {
+  meta: JsonObject | undefined;
   deadline: number;
   tool?: Tool | undefined;
 }
@@ -48,7 +49,7 @@ function send(
   conversation: Conversation,
   continuation: JsonObject | undefined,
 ): Promise<Attempt<JsonObject>> {
-  const { method, signal, tool } = conversation;
+  const { method, meta, signal, tool } = conversation;
   if (Date.now() >= conversation.deadline)
     return Promise.resolve({
       failure: notDelivered("The call's time ran out before the server was ready for it."),
@@ -57,6 +58,7 @@ function send(
     return runAsTask(connection, conversation);
   return connection.request({
     method,
+    meta,
     params:
       continuation && connection.isModern ? { ...conversation.params, ...continuation } : conversation.params,
     timeoutMs: timeLeft(conversation.deadline),
@@ -66,11 +68,11 @@ function send(
   });
 }
 
-function headersFor(connection: Connection, { tool, params, relay }: Conversation): Record<string, string> {
+function headersFor(connection: Connection, { tool, params, meta }: Conversation): Record<string, string> {
   const mirrored =
     tool && connection.isModern ? mirroredArguments(tool.inputSchema, objectAt(params, "arguments")) : [];
   const traceContext = ["traceparent", "tracestate", "baggage"].flatMap((name) => {
-    const value = relay?.meta?.[name];
+    const value = meta?.[name];
     return typeof value === "string" && value.length < 8192 && encodeHeaderValue(value) === value
       ? [[name, value]]
       : [];
@@ -83,9 +85,16 @@ function headersFor(connection: Connection, { tool, params, relay }: Conversatio
 
 /** Revision 2025-11-25 lets a tool insist on running as a task. We wait for it, so that it looks like any call. */
 async function runAsTask(connection: Connection, conversation: Conversation): Promise<Attempt<JsonObject>> {
-  const { signal, deadline } = conversation;
+  const { meta, signal, deadline } = conversation;
   const request = (method: string, params: JsonObject): Promise<Attempt<JsonObject>> =>
-    connection.request({ method, params, signal, requester: conversation, timeoutMs: timeLeft(deadline) });
+    connection.request({
+      method,
+      params,
+      meta,
+      signal,
+      requester: conversation,
+      timeoutMs: timeLeft(deadline),
+    });
   const created = await request(conversation.method, { ...conversation.params, task: {} });
   const taskId = created.failure ? undefined : objectAt(created.value, "task").taskId;
   if (taskId === undefined) return created;

@@ -33,6 +33,8 @@ export interface Requester {
   credential: Credential | null;
   signal?: AbortSignal | undefined;
   relay?: Relay | undefined;
+  /** Keeps a call that has no relay in the trace of its request. */
+  traceId?: string | undefined;
 }
 
 export interface UpstreamCall extends Requester {

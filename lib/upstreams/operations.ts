@@ -1,6 +1,7 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { JsonObject } from "../core/json.ts";
 import type { Destination } from "../models/resolved.ts";
+import { inClientSpan } from "./client-span.ts";
 import type { CodePlugins } from "./code/code-plugins.ts";
 import { converse } from "./converse.ts";
 import { discoverTools } from "./discover.ts";
@@ -14,38 +15,52 @@ const UNREPORTED: Host["health"] = { connected() {}, idle() {}, failing() {}, wa
 
 type Operations = Pick<Upstreams, "callTool" | "request" | "subscribe" | "discover">;
 
-export function createOperations({ settings, health }: Host, pools: Pools, code: CodePlugins): Operations {
+export function createOperations(
+  { vault, settings, health }: Host,
+  pools: Pools,
+  code: CodePlugins,
+): Operations {
   async function callCode(plugin: Destination, call: UpstreamCall): Promise<UpstreamAnswer<CallToolResult>> {
     const { gate } = pools.of(plugin);
     const failure = await gate.enter(Date.now() + settings.callMs, call.signal);
     return failure ? forCaller(failure) : code.callTool(plugin, call).finally(() => gate.leave());
   }
 
-  return {
-    async callTool(plugin, call) {
-      if (plugin.type.type_name === "code") return callCode(plugin, call);
-      const { caller, credential, signal, relay } = call;
-      const attempt = await converse(pools.of(plugin), {
-        method: "tools/call",
-        params: { name: call.name, arguments: call.arguments },
-        tool: call.definition,
-        deadline: Date.now() + settings.callMs,
-        caller,
-        credential,
-        signal,
-        relay,
-      });
-      if (!attempt.failure) return asToolResult(attempt.value);
-      if (!attempt.failure.timedOut || attempt.failure.delivered === "no") return forCaller(attempt.failure);
-      const message = `The tool did not answer within the limit of ${settings.callMs / 1000} s (AWB_CALL_TIMEOUT_SECONDS).`;
-      return forCaller({ ...attempt.failure, message });
-    },
+  async function callServer(
+    plugin: Destination,
+    call: UpstreamCall,
+    meta: JsonObject | undefined,
+  ): Promise<UpstreamAnswer<CallToolResult>> {
+    const { caller, credential, signal, relay } = call;
+    const attempt = await converse(pools.of(plugin), {
+      method: "tools/call",
+      params: { name: call.name, arguments: call.arguments },
+      meta,
+      tool: call.definition,
+      deadline: Date.now() + settings.callMs,
+      caller,
+      credential,
+      signal,
+      relay,
+    });
+    if (!attempt.failure) return asToolResult(attempt.value);
+    if (!attempt.failure.timedOut || attempt.failure.delivered === "no") return forCaller(attempt.failure);
+    const message = `The tool did not answer within the limit of ${settings.callMs / 1000} s (AWB_CALL_TIMEOUT_SECONDS).`;
+    return forCaller({ ...attempt.failure, message });
+  }
 
-    async request(plugin, request) {
-      const deadline = Date.now() + (request.timeoutMs ?? settings.callMs);
-      const attempt = await converse(pools.of(plugin), { ...request, deadline });
-      return attempt.failure ? forCaller(attempt.failure) : attempt;
-    },
+  return {
+    callTool: (plugin, call) =>
+      inClientSpan(vault.tracing, `tools/call ${call.name}`, plugin, call, (meta) =>
+        plugin.type.type_name === "code" ? callCode(plugin, call) : callServer(plugin, call, meta),
+      ),
+
+    request: (plugin, request) =>
+      inClientSpan(vault.tracing, request.method, plugin, request, async (meta) => {
+        const deadline = Date.now() + (request.timeoutMs ?? settings.callMs);
+        const attempt = await converse(pools.of(plugin), { ...request, meta, deadline });
+        return attempt.failure ? forCaller(attempt.failure) : attempt;
+      }),
 
     async subscribe(plugin, subscription) {
       const lease = await pools

@@ -29,7 +29,7 @@ export async function runClaimed(
     () => layer.db.approval.updateMany({ where, data: { leaseUntil: leaseEnd() } }).catch(() => {}),
     HEARTBEAT_MS,
   );
-  const ran = await run(layer, call, means);
+  const ran = await run(layer, call, { ...means, traceId: approval.traceId ?? undefined });
   layer.pipeline.metrics.count(ran.outcome, ran.durationMs);
 
   const giveUpAt = Date.now() + STORE_PATIENCE_MS;

@@ -12,7 +12,7 @@ export interface Ran {
   durationMs: number;
 }
 
-type Means = Pick<UpstreamCall, "credential" | "signal" | "relay">;
+type Means = Pick<UpstreamCall, "credential" | "signal" | "relay" | "traceId">;
 
 export const MAY_HAVE_RUN = "The call may or may not have taken effect. Check before you send it again.";
 

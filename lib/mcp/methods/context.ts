@@ -11,7 +11,7 @@ export interface Context extends Visit {
   params: JsonObject;
   relay: LiveRequest;
   session: Session | undefined;
-  traceId: string | undefined;
+  traceId: string;
   inexactNumber: string | undefined;
 }
 
