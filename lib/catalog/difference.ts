@@ -11,7 +11,7 @@ export function isSame(a: unknown, b: unknown): boolean {
 export function differenceOf(before: JsonObject, after: JsonObject): Difference {
   const [old, fresh] = [new Map(Object.entries(before)), new Map(Object.entries(after))];
   const differs = ([key]: [string, unknown]): boolean =>
-    !isSame([old.get(key)], [fresh.get(key)]) || old.has(key) !== fresh.has(key);
+    !isSame(old.get(key), fresh.get(key)) || old.has(key) !== fresh.has(key);
   return {
     before: Object.fromEntries([...old].filter(differs)),
     after: Object.fromEntries([...fresh].filter(differs)),

@@ -1,7 +1,7 @@
 import { setImmediate as letOthersRun } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@modelcontextprotocol/server";
-import { digestOf } from "../core/json.ts";
+import { digestOf, sha256 } from "../core/json.ts";
 import type { Plugin, PluginTool } from "../models/catalog-format.ts";
 import type { ResolvedPlugin } from "../models/resolved.ts";
 import { destinationOf, whyUnavailable } from "./destination.ts";
@@ -18,6 +18,7 @@ import {
 import { mcpNameOf, toolIdOf } from "./tool-names.ts";
 
 const TOOLS_PER_TURN = 250;
+const declaredPins = new WeakMap<PluginTool, Pin>();
 
 type Resolved = Pick<CatalogEntry, "plugin" | "tools">;
 
@@ -42,6 +43,11 @@ export async function resolvePlugin(
     if (tools.length % TOOLS_PER_TURN === 0) await letOthersRun();
   }
   return { plugin, tools };
+}
+
+/** Each tool's `definitionHash`, by its id. */
+export function definitionHashesOf(record: PluginRecord): Map<string, string> {
+  return new Map([...pairsOf(record)].map(({ toolId, pin }) => [toolId, pin.hash]));
 }
 
 export function pinOf(definition: Tool): Pin {
@@ -93,11 +99,25 @@ function* pairsOf({ definition, discovery }: PluginRecord): Generator<Pair> {
   }
   for (const [name, unmatched] of entries) {
     for (const entry of unmatched) {
-      const inputSchema = { ...entry.input_schema, type: "object" as const };
-      const pin = pinOf({ name, description: entry.description, inputSchema });
+      const pin = declaredPin(entry, name);
       yield { toolId: entry.tool_id, name: entry.name, entry, discovered: undefined, pin };
     }
   }
+}
+
+/** Hashing is most of the cost of a large plugin, and an edit leaves nearly every entry the same object. */
+function declaredPin(entry: PluginTool, name: string): Pin {
+  let pin = declaredPins.get(entry);
+  if (pin?.definition.name !== name) {
+    const definition: Tool = {
+      name,
+      description: entry.description,
+      inputSchema: { ...entry.input_schema, type: "object" },
+    };
+    pin = { definition, hash: sha256(JSON.stringify(definition)) };
+    declaredPins.set(entry, pin);
+  }
+  return pin;
 }
 
 /** Some catalogs put a title in `name`, and the function's name only in the id. */
@@ -107,20 +127,24 @@ function upstreamNameOf(plugin: Plugin, entry: PluginTool, found: Map<string, un
   return entry.upstream_name ?? (found.has(fromId) ? fromId : entry.name);
 }
 
-function toolOf(record: PluginRecord, plugin: ResolvedPlugin, { pin, ...pair }: Pair): CatalogTool {
-  const { entry } = pair;
+/** No spreads: they cost several times as much here, and leave objects that are slower to read on every call. */
+function toolOf(record: PluginRecord, plugin: ResolvedPlugin, pair: Pair): CatalogTool {
+  const { toolId, name, entry, discovered, pin } = pair;
   const status = statusOf(record, pair);
+  const inherited = inheritedGovernance(record.definition, pin.definition);
   const ownDescription = entry?.upstream_name === undefined ? undefined : entry.description;
   return {
-    ...pair,
-    mcpName: mcpNameOf(pair.toolId, plugin.pluginId, pair.name),
+    toolId,
+    name,
+    entry,
+    discovered,
+    mcpName: mcpNameOf(toolId, plugin.pluginId, name),
     plugin,
     definition: pin.definition,
     definitionHash: pin.hash,
     description: ownDescription || pin.definition.description || entry?.description || "",
-    ...(entry?.governance
-      ? { governance: entry.governance, governanceSource: "tool" }
-      : inheritedGovernance(record.definition, pin.definition)),
+    governance: entry?.governance ?? inherited.governance,
+    governanceSource: entry?.governance ? "tool" : inherited.governanceSource,
     auth: entry?.auth === undefined ? plugin.auth : entry.auth,
     examples: entry?.examples ?? [],
     status,
@@ -129,10 +153,7 @@ function toolOf(record: PluginRecord, plugin: ResolvedPlugin, { pin, ...pair }: 
   };
 }
 
-function statusOf(
-  { definition, discovery }: PluginRecord,
-  { entry, discovered }: Omit<Pair, "pin">,
-): ToolStatus {
+function statusOf({ definition, discovery }: PluginRecord, { entry, discovered }: Pair): ToolStatus {
   if (entry ? entry.enabled === false : definition.only_listed_tools) return "off";
   if (discovered?.pending) return discovered.accepted ? "changed" : "new";
   // Until the server has answered once, a declared tool is taken at its word: it may need a linked account first.

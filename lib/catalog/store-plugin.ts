@@ -4,7 +4,7 @@ import { destinationOf } from "./destination.ts";
 import { combined, differenceOf, isEmpty, pluginDifference, settingsOf, toolSummary } from "./difference.ts";
 import { pluginAdded, pluginUpdated, toolUpdated } from "./events.ts";
 import type { CatalogLayer } from "./layer.ts";
-import { resolvePlugin } from "./resolve.ts";
+import { definitionHashesOf } from "./resolve.ts";
 import { type SealedPlugin, type Secrets, secretNamesOf } from "./secrets.ts";
 import { CATALOG_TOPIC, type CatalogEntry, type PluginRecord } from "./state.ts";
 import { type CatalogChange, requireEditable } from "./write.ts";
@@ -80,14 +80,13 @@ export async function endStaleApprovals(
   old: CatalogEntry,
   next: PluginRecord,
 ): Promise<void> {
-  const { approvals, settings } = change.layer;
+  const { approvals } = change.layer;
   const { pluginId } = old.plugin;
-  const { plugin, tools } = await resolvePlugin(next, settings.allowStdio);
-  if (plugin.destinationHash !== old.plugin.destinationHash) {
+  if (destinationOf(next.definition).destinationHash !== old.plugin.destinationHash) {
     await approvals.invalidate(change, { pluginId }, "The plugin's URL or command changed.");
     return;
   }
-  const hashes = new Map(tools.map((tool) => [tool.toolId, tool.definitionHash]));
+  const hashes = definitionHashesOf(next);
   const toolIds = old.tools
     .filter((tool) => hashes.get(tool.toolId) !== tool.definitionHash)
     .map((tool) => tool.toolId);

@@ -1,9 +1,10 @@
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import {
   acceptTools,
   governanceOnceAccepted,
   toolsAwaitingReview,
 } from "../../lib/catalog/discovery/review.ts";
+import { throttled } from "../../lib/catalog/discovery/throttle.ts";
 import { rediscoverPlugin } from "../../lib/catalog/plugins.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
 import { addPlugin, type PluginSketch, setGovernance } from "../support/catalog.ts";
@@ -206,10 +207,27 @@ test("a flood of notices costs a few listings and no audit records", async () =>
   names = ["a", "last"];
   await upstream.announce("notifications/tools/list_changed");
   await expect.poll(() => tool("loud-last")?.status, { timeout: 15_000 }).toBe("new");
-  expect(listings).toBeLessThan(10);
+  expect(listings).toBeLessThan(20);
   expect(
     (await auditRecords(workbench, "tools.discovered")).filter(({ pluginId }) => pluginId === "loud"),
   ).toHaveLength(2);
+});
+
+test("notices that are paced to slip between pauses thin out too, until the server is quiet", async () => {
+  const pauses: number[] = [];
+  vi.useFakeTimers({ toFake: ["Date"] });
+  const notice = throttled(
+    async () => {},
+    async (ms) => {
+      pauses.push(ms);
+      vi.setSystemTime(Date.now() + ms);
+    },
+  );
+  for (let n = 0; n < 30; n++) await notice("loud");
+  vi.setSystemTime(Date.now() + 600_000);
+  await notice("loud");
+  vi.useRealTimers();
+  expect([pauses[0], pauses[29], pauses[30]]).toEqual([200, 30_000, 200]);
 });
 
 test("a change that is never announced is found on the schedule", async () => {

@@ -119,6 +119,8 @@ function interpret(
 function whyUnusable({ state }: CatalogChange, pluginId: string, name: string): string | undefined {
   const toolId = toolIdOf(pluginId, name);
   if (!identifierSchema.safeParse(toolId).success) return "its name is too long or holds control characters";
+  // An import trims names, so this tool would lose its governance between an export and an import.
+  if (name !== name.trim()) return "its name begins or ends with a space";
   const owner = state.tools.get(toolId)?.plugin.pluginId ?? pluginId;
   return owner === pluginId ? undefined : `the id ${toolId} belongs to a tool of the plugin ${owner}`;
 }

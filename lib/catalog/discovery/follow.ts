@@ -2,9 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { envInteger, readEnv } from "../../core/env.ts";
 import type { CatalogLayer } from "../layer.ts";
 import { discoverPlugins, isDiscoverable } from "./discover.ts";
+import { throttled } from "./throttle.ts";
 
-const FIRST_PAUSE_MS = 200;
-const LONGEST_PAUSE_MS = 30_000;
 const RETRY_SECONDS = 60;
 
 /** Keeps the catalog in step with its servers: on their notices, at start-up and on a schedule. */
@@ -37,26 +36,6 @@ function onNewConnections({ catalog }: CatalogLayer, listener: (pluginId: string
       if (known.get(id)?.connectionHash !== connectionHash) listener(id);
     known = plugins;
   });
-}
-
-/** One run at a time for each plugin. A server that keeps announcing changes waits ever longer. */
-function throttled(run: (pluginId: string) => Promise<void>): (pluginId: string) => Promise<void> {
-  const announcedAgain = new Map<string, boolean>();
-  return async (pluginId) => {
-    const running = announcedAgain.has(pluginId);
-    announcedAgain.set(pluginId, true);
-    if (running) return;
-    for (
-      let pause = FIRST_PAUSE_MS;
-      announcedAgain.get(pluginId);
-      pause = Math.min(pause * 2, LONGEST_PAUSE_MS)
-    ) {
-      announcedAgain.set(pluginId, false);
-      await run(pluginId);
-      await sleep(pause, undefined, { ref: false });
-    }
-    announcedAgain.delete(pluginId);
-  };
 }
 
 /** `checkedAt` is shared, so a plugin that one replica has just asked is not due on the others. */
