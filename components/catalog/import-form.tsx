@@ -27,6 +27,11 @@ const CODE_PAGES = {
   "euc-kr": "Korean",
 };
 
+/** The button that had the focus is gone, and the preview should be read from its top. */
+function takeFocus(element: HTMLElement | null): void {
+  element?.focus({ preventScroll: true });
+}
+
 /** The form is sent again on confirming, so the server keeps nothing, secrets least of all, in between. */
 export function ImportForm(): ReactNode {
   const [previewed, setPreviewed] = useState<{ source: FormData; preview: Preview }>();
@@ -78,13 +83,15 @@ export function ImportForm(): ReactNode {
             }
             onDone={setImported}
           >
-            <ImportPreview preview={previewed.preview} />
+            <div ref={takeFocus} tabIndex={-1} className="grid grid-cols-1 gap-4 outline-none">
+              <ImportPreview preview={previewed.preview} />
+            </div>
             {previewed.preview.leavesSecrets && (
               <Choice name="keep_secrets" label="Send the stored secrets to the new URLs and commands" />
             )}
             <FormActions>
               <Button onClick={() => setPreviewed(undefined)}>Back</Button>
-              <Submit autoFocus>Confirm import</Submit>
+              <Submit>Confirm import</Submit>
             </FormActions>
           </Form>
         </Card>

@@ -21,6 +21,11 @@ import {
   toJson,
 } from "./schema-fields.ts";
 
+/** Under a long form, the result would otherwise appear out of sight. */
+function reveal(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: "nearest" });
+}
+
 export function CallForm({
   toolId,
   schemaJson,
@@ -108,7 +113,13 @@ export function CallForm({
           </FormActions>
         </Form>
       </Card>
-      <div aria-live="polite">{calls && <CallResult key={calls.count} first={calls.answer} />}</div>
+      <div aria-live="polite">
+        {calls && (
+          <div key={calls.count} ref={reveal} className="scroll-mb-4">
+            <CallResult first={calls.answer} />
+          </div>
+        )}
+      </div>
     </div>
   );
 }

@@ -48,7 +48,7 @@ export default async function GovernancePage({
       </option>
     ));
   const choice = (name: string, options: ReactNode): ReactNode => (
-    <Select name={name} aria-label={`Filter by ${name}`} defaultValue={query[name]}>
+    <Select className="max-w-34!" name={name} aria-label={`Filter by ${name}`} defaultValue={query[name]}>
       <option value="">Any {name}</option>
       {options}
     </Select>
@@ -68,6 +68,7 @@ export default async function GovernancePage({
           name="q"
           aria-label="Search the tools"
           placeholder="Search by name or task"
+          className="sm:w-48!"
           defaultValue={query.q}
         />
         {choice("plugin", labelled([...plugins.keys()].map((id) => [id, id])))}

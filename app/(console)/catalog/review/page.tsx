@@ -11,7 +11,7 @@ import { Code } from "@/components/ui/code.tsx";
 import { DiffView } from "@/components/ui/diff-view.tsx";
 import { Card, EmptyState, Facts, Notice, PageHeader } from "@/components/ui/layout.tsx";
 import { hasHiddenCharacters } from "@/components/ui/visible-text.tsx";
-import { isSame } from "@/lib/catalog/difference.ts";
+import { differenceOf, isSame } from "@/lib/catalog/difference.ts";
 import { governanceOnceAccepted, toolsAwaitingReview } from "@/lib/catalog/discovery/review.ts";
 import type { CatalogTool } from "@/lib/catalog/state.ts";
 import type { Services } from "@/lib/workbench.ts";
@@ -73,6 +73,8 @@ function seen({ toolId, discovered }: CatalogTool): { tool_id: string; hash: str
 function Review({ services, tool }: { services: Services; tool: CatalogTool }): ReactNode {
   const { toolId, status } = tool;
   const { accepted, pending } = tool.discovered ?? {};
+  // A long definition scrolls, so its changed parts are also named.
+  const { before, after } = differenceOf(accepted?.definition ?? {}, pending?.definition ?? {});
   const governance = governanceOnceAccepted(services, tool);
   return (
     <Card
@@ -116,6 +118,10 @@ function Review({ services, tool }: { services: Services; tool: CatalogTool }): 
         />
         <Facts
           facts={[
+            [
+              "Changed",
+              accepted && <Code key="changed">{Object.keys({ ...before, ...after }).join(", ")}</Code>,
+            ],
             [
               "Until now",
               accepted && !isSame(governance, tool.governance) && (
