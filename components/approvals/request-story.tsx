@@ -82,7 +82,7 @@ export function Result({
       <StatusBadge value={approval.status} />{" "}
       {own ? "No result is available." : "Only the requester can read what the tool returned."}{" "}
       {hasRole(user, "auditor") && (
-        <Link href={hrefWith("/audit", { call_id: approval.callId })} prefetch={false} className="link">
+        <Link href={hrefWith("/audit", { call: approval.callId })} prefetch={false} className="link">
           Open its audit record
         </Link>
       )}

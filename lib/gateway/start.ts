@@ -4,6 +4,7 @@ import type { CatalogLayer } from "../catalog/layer.ts";
 import { UNAVAILABLE } from "./call.ts";
 import { mayRead } from "./held/answer.ts";
 import { awaitAnswer } from "./held/await-answer.ts";
+import { followSensitivity } from "./held/follow-sensitivity.ts";
 import { RUN_JOB, startRun } from "./held/start-run.ts";
 import { sweepWhileServing } from "./held/sweep.ts";
 import { InFlight } from "./in-flight.ts";
@@ -27,6 +28,7 @@ export async function startGateway(below: CatalogLayer): Promise<GatewayLayer> {
     if (approval?.status === "approved") await startRun(layer, approval);
   });
   sweepWhileServing(layer);
+  followSensitivity(layer);
   layer.lifecycle.onDrain(() => inFlight.idle());
 
   const gateway: Gateway = {

@@ -170,6 +170,16 @@ describe("who decides", () => {
     expect((await post(uncleared, id, "approve")).status).toBe(403);
   });
 
+  test("a waiting request leaves their inbox when its tool is made too sensitive for them", async () => {
+    const s = await stageHeld(wb);
+    const uncleared = await addPerson(wb, "reviewer", { clearance: "proprietary" });
+    const id = await s.hold();
+    expect(await inboxOf(uncleared, s.toolId)).toEqual([id]);
+    await setGovernance(wb, s.toolId, { data_sensitivity: "sensitive" });
+    expect((await post(uncleared, id, "approve")).status).toBe(403);
+    await expect.poll(() => inboxOf(uncleared, s.toolId)).toEqual([]);
+  });
+
   test("members see their own requests and no others", async () => {
     const s = await stageHeld(wb);
     const id = await s.hold();

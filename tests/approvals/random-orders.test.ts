@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import type { Approval } from "../../lib/approvals/approval.ts";
 import { reject } from "../../lib/approvals/reject.ts";
 import { approve } from "../../lib/gateway/held/approve.ts";
+import { startRun } from "../../lib/gateway/held/start-run.ts";
 import { sweep } from "../../lib/gateway/held/sweep.ts";
 import { stageHeld } from "../support/calls.ts";
 import { addPerson } from "../support/people.ts";
@@ -13,7 +15,17 @@ const weighted = (weights: Record<string, number>) =>
   fc.constantFrom(...Object.entries(weights).flatMap(([name, weight]) => Array(weight).fill(name)));
 
 const move = fc.record({
-  kind: weighted({ approve: 14, edit: 4, retry: 8, reject: 1, cancel: 1, expire: 1, sweep: 2, crash: 2 }),
+  kind: weighted({
+    approve: 14,
+    edit: 4,
+    retry: 8,
+    repeatJob: 8,
+    reject: 1,
+    cancel: 1,
+    expire: 1,
+    sweep: 2,
+    crash: 2,
+  }),
   request: fc.nat(3),
   reviewer: fc.nat(2),
   onMortal: fc.boolean(),
@@ -49,7 +61,14 @@ test("in any order of approve, edit, reject, cancel, expire, retry and crash, on
     const key = `request ${serial++}`;
     if (index === 2) fatal.add(key);
     const id = await scene.hold({ key, edit: 0 }, { idempotencyKey: key });
-    return { scene, key, id, quorum: 1 + (index % 2), acknowledged: [] as string[] };
+    return {
+      scene,
+      key,
+      id,
+      quorum: 1 + (index % 2),
+      acknowledged: [] as string[],
+      released: undefined as Approval | undefined,
+    };
   }
 
   async function play(
@@ -70,12 +89,15 @@ test("in any order of approve, edit, reject, cancel, expire, retry and crash, on
       retry: () => scene.call({ key, edit: 0 }, { idempotencyKey: key, waitSeconds: 0.1 }, on),
       expire: () =>
         wb.db.approval.update({ where: { id }, data: { expiresAt: new Date() }, select: { id: true } }),
+      // A job that read the request while it was approved, and acts only now.
+      repeatJob: async () => request.released && startRun(on, request.released),
       sweep: () => sweep(on),
       crash,
     };
     const answer = await moves[step.kind]!().catch((error) => {
       if (error.code !== "conflict" && !(step.onMortal && crashed)) throw error;
     });
+    if (answer?.status === "approved") request.released = answer;
     request.acknowledged.push(answer?.status ?? answer?.outcome?.status);
   }
 

@@ -1,5 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { toApproval } from "../../lib/approvals/approval.ts";
 import { approve } from "../../lib/gateway/held/approve.ts";
+import { startRun } from "../../lib/gateway/held/start-run.ts";
 import { sweep } from "../../lib/gateway/held/sweep.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
 import { gate, outcomeOf, stageHeld, statusOf, storedApproval } from "../support/calls.ts";
@@ -145,6 +147,27 @@ describe("faults", () => {
     await wb.db.approval.update({ where: { id }, data: { status: "outcome_unknown" } });
     slow.open();
     await expect.poll(async () => statusOf(await s.fetch(id, 0))).toBe("result");
+  });
+
+  test("of two replicas that start one approved call, at once or late, only one runs it", async () => {
+    const s = await stageHeld(wb);
+    const id = await s.hold();
+    const other = await startMortalReplica(wb.env);
+    const approved = await s.approve(id);
+    await Promise.all([startRun(wb, approved), startRun(other, approved)]);
+    await s.fetch(id);
+    await other.pipeline.inFlight.idle();
+    expect(await startRun(other, approved)).toBe(false);
+    expect(s.ran()).toHaveLength(1);
+  });
+
+  test("a call withdrawn just after its approval is not started by the job", async () => {
+    const s = await stageHeld(wb);
+    const approvalId = await s.hold();
+    const row = await wb.db.approval.update({ where: { id: approvalId }, data: { status: "approved" } });
+    await wb.gateway.cancelApproval({ caller: s.member.agent, approvalId });
+    expect(await startRun(wb, toApproval(row))).toBe(false);
+    expect(statusOf(await s.fetch(approvalId))).toBe("cancelled");
   });
 
   test("an approved call whose job was lost is run by the sweep", async () => {

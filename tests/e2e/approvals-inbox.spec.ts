@@ -1,3 +1,4 @@
+import AxeBuilder from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
 import { approve } from "../../lib/gateway/held/approve.ts";
 import type { Services } from "../../lib/workbench.ts";
@@ -120,6 +121,7 @@ test("on a phone, hidden characters are marked, and a bad edit is kept with its 
     await expect(page.getByRole("dialog").getByRole("alert")).toContainText(error!);
     await expect(editor).toHaveValue(typed!);
   }
+  expect((await new AxeBuilder({ page }).include("[role=dialog]").analyze()).violations).toEqual([]);
   await editor.fill('{"amount": 90}');
   await button(page, "Edit and approve").click();
   await expect.poll(() => s.ran()).toEqual([{ amount: 90 }]);

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { gate, outcomeOf, resultOf, stage, stageHeld, statusOf } from "../support/calls.ts";
 import { addPlugin } from "../support/catalog.ts";
 import { addKey, addPerson } from "../support/people.ts";
@@ -67,17 +67,16 @@ describe("an ordinary call", () => {
   test("makes no query beside its audit records, even with rules in force", async () => {
     const s = await stage(wb);
     await s.rule({ effect: "require_approval", condition: "args.amount > 1000" });
-    // Not serving, so that no job or sweep uses the pool meanwhile.
-    const quiet = await startReplica(wb.env);
-    await s.call({ amount: 1 }, {}, quiet);
-    await quiet.lifecycle.drain();
-    const acquired = vi.fn();
-    quiet.pool.on("acquire", acquired);
-
-    expect(statusOf(await s.call({ amount: 2 }, {}, quiet))).toBe("result");
-
-    expect(acquired).not.toHaveBeenCalled();
-    await quiet.stop();
+    async function queriesDuringCalls() {
+      let queries = 0;
+      const count = () => queries++;
+      wb.pool.on("acquire", count);
+      for (const amount of [1, 2, 3]) resultOf(await s.call({ amount }));
+      wb.pool.off("acquire", count);
+      return queries;
+    }
+    // Background work uses the pool now and then. A query made by each call would never leave a quiet spell.
+    await expect.poll(queriesDuringCalls).toBe(0);
   });
 
   test("a tool's own error counts as failed, and a protocol error is passed on", async () => {
