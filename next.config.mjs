@@ -39,6 +39,8 @@ export default {
     "yaml",
   ],
   experimental: {
+    // A replica that serves only agents need never load the pages.
+    preloadEntriesOnStart: false,
     // A catalog file is uploaded through a server action.
     serverActions: { bodySizeLimit: "70mb" },
   },

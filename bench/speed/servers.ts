@@ -9,7 +9,7 @@ import { addPlugin } from "../../tests/support/catalog.ts";
 import { onCleanup, scratchDir } from "../../tests/support/cleanup.ts";
 import { freePort } from "../../tests/support/http.ts";
 import { addPerson } from "../../tests/support/people.ts";
-import { launch, startServer } from "../../tests/support/processes.ts";
+import { launch, startServer, WITHOUT_SAMPLES } from "../../tests/support/processes.ts";
 import type { Contender } from "./measure.ts";
 import { connectOverHttp, type Generation, type Send } from "./wire-client.ts";
 
@@ -76,7 +76,8 @@ export async function install(plugin_type: PluginType, settings: Env = {}): Prom
 }
 
 export async function serveWithAwb({ env, agentKey }: Installation, name = "awb serve"): Promise<Endpoint> {
-  const { url, child } = await startServer(env);
+  const { url, child } = await startServer(env, WITHOUT_SAMPLES);
+  await useConsole(url);
   return { name, url: `${url}/mcp`, pid: child.pid, key: agentKey, prefix: "bench-" };
 }
 
@@ -90,6 +91,7 @@ export async function serveWithNext({ env, agentKey }: Installation): Promise<En
     { cwd: packagePath() },
   );
   await next.waitFor(/Agents connect to/);
+  await useConsole(`http://127.0.0.1:${port}`);
   return {
     name: "next start",
     url: `http://127.0.0.1:${port}/mcp`,
@@ -97,6 +99,11 @@ export async function serveWithNext({ env, agentKey }: Installation): Promise<En
     key: agentKey,
     prefix: "bench-",
   };
+}
+
+/** Rendering a page switches on Node's async hooks for good, which taxes every later call. A real server pays that. */
+async function useConsole(url: string): Promise<void> {
+  await (await fetch(`${url}/sign-in`)).text();
 }
 
 export async function startMcpProxy(tools: number): Promise<Endpoint> {

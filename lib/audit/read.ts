@@ -54,12 +54,13 @@ export async function listRecords({ pool }: AuditLayer, actor: Actor, input: unk
 
 /** For a SIEM. Records commit in the order of their numbers, so none can appear behind a cursor. */
 export async function readFeed(
-  { pool }: AuditLayer,
+  { pool, audit }: AuditLayer,
   actor: Actor,
   input: unknown,
 ): Promise<{ items: ExportedRecord[]; next_cursor: string }> {
   requireBulkReader(actor);
   const { cursor = 0, limit, ...filter } = parseInput(feedQuerySchema, input);
+  await audit.settled();
   const rows = await selectRows(
     pool,
     both(await conditionFor(pool, filter), "seq > ?", cursor),

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { createPool } from "../db/client.ts";
 import type { DatabaseLayer } from "../db/layer.ts";
 import { systemSecret } from "../db/system-secrets.ts";
@@ -24,7 +24,7 @@ export async function startAudit(below: DatabaseLayer): Promise<AuditLayer> {
 
   async function appendPatiently(entry: Entry): Promise<void> {
     try {
-      await writer.append(entry);
+      await writer.appendSoon(entry);
     } catch (err) {
       if (lifecycle.draining || waiting >= MAX_WAITING_RECORDS) {
         log.error({ err, type: entry.type, call_id: entry.call_id }, "Could not write an audit record");
@@ -39,11 +39,16 @@ export async function startAudit(below: DatabaseLayer): Promise<AuditLayer> {
 
   const audit: Audit = {
     record: async (actor, event) => writer.append(toEntry(below, actor, event)),
-    recordLater: (actor, event) => void appendPatiently(toEntry(below, actor, event)),
-    settled: () => writer.settled(),
+    recordLater(actor, event) {
+      // Masking a result takes time, so the answer goes out first.
+      nextTurn()
+        .then(() => appendPatiently(toEntry(below, actor, event)))
+        .catch((err: unknown) => log.error({ err, type: event.type }, "Could not make an audit record"));
+    },
+    settled: () => nextTurn().then(() => writer.settled()),
     chainKey,
   };
-  lifecycle.onClose(() => writer.settled().then(() => pool.end()));
+  lifecycle.onClose(() => audit.settled().then(() => pool.end()));
   const layer: AuditLayer = {
     ...below,
     audit,

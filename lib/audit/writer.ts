@@ -6,6 +6,8 @@ import { type ChainedRecord, type Entry, GENESIS, type Head, link } from "./chai
 import { AT_AS_TEXT } from "./rows.ts";
 
 const MAX_BATCH = 500;
+/** How long a record that nobody waits for may wait for one that somebody does. */
+const RIDE_ALONG_MS = 10;
 const UNIQUE_VIOLATION = "23505";
 
 const LOCK = `SELECT pg_advisory_xact_lock(${LOCKS.auditChain})`;
@@ -22,7 +24,7 @@ interface Queued {
 
 /**
  * Appends to the chain. Records that arrive during one commit share the next, so one fsync serves
- * every call in flight and no timer is involved.
+ * every call in flight, and no call waits for a timer.
  *
  * A batch is linked to the last head that this process saw and sent as one statement. If another
  * writer got there first, the primary key refuses it, and it is linked again under the chain's lock.
@@ -32,7 +34,10 @@ export class ChainWriter {
   readonly #chainKey: Buffer;
   readonly #queue: Queued[] = [];
   #head: Head | undefined;
-  #flushing: Promise<void> | undefined;
+  #last: Promise<void> = Promise.resolve();
+  #due = false;
+  #flushing = false;
+  #timer: NodeJS.Timeout | undefined;
 
   constructor(pool: pg.Pool, chainKey: Buffer) {
     this.#pool = pool;
@@ -41,10 +46,15 @@ export class ChainWriter {
 
   /** Resolves once the record is committed. */
   append(entry: Entry): Promise<void> {
-    return new Promise((resolve, reject) => {
-      this.#queue.push({ entry, resolve, reject });
-      this.#flushing ??= this.#flush();
-    });
+    const committed = this.#enqueue(entry);
+    void this.#flush();
+    return committed;
+  }
+
+  /** Shares the commit of the next call, which would otherwise have to wait for this one's first. */
+  appendSoon(entry: Entry): Promise<void> {
+    this.#timer ??= setTimeout(() => void this.#flush(), RIDE_ALONG_MS);
+    return this.#enqueue(entry);
   }
 
   /** The lock lasts until `tx` commits, so this must be its last step. */
@@ -56,22 +66,38 @@ export class ChainWriter {
   }
 
   async settled(): Promise<void> {
-    await this.#flushing;
+    void this.#flush();
+    await this.#last.catch(() => {});
+  }
+
+  #enqueue(entry: Entry): Promise<void> {
+    this.#last = new Promise((resolve, reject) => this.#queue.push({ entry, resolve, reject }));
+    return this.#last;
   }
 
   async #flush(): Promise<void> {
-    while (this.#queue.length > 0) {
+    this.#due = true;
+    if (this.#flushing) return;
+    this.#flushing = true;
+    while (this.#due) {
       const batch = this.#queue.splice(0, MAX_BATCH);
-      try {
-        await this.#write(batch.map(({ entry }) => entry));
-        for (const { resolve } of batch) resolve();
-      } catch (error) {
-        this.#head = undefined;
-        // Those who queued behind a failed write would each wait out the same outage in turn.
-        for (const { reject } of [...batch, ...this.#queue.splice(0)]) reject(error);
-      }
+      this.#due = this.#queue.length > 0;
+      clearTimeout(this.#timer);
+      this.#timer = undefined;
+      if (batch.length > 0) await this.#commit(batch);
     }
-    this.#flushing = undefined;
+    this.#flushing = false;
+  }
+
+  async #commit(batch: Queued[]): Promise<void> {
+    try {
+      await this.#write(batch.map(({ entry }) => entry));
+      for (const { resolve } of batch) resolve();
+    } catch (error) {
+      this.#head = undefined;
+      // Those who queued behind a failed write would each wait out the same outage in turn.
+      for (const { reject } of [...batch, ...this.#queue.splice(0)]) reject(error);
+    }
   }
 
   async #write(entries: Entry[]): Promise<void> {

@@ -87,7 +87,7 @@ export class Jobs {
       pollInterval: 1000,
       noHandleSignals: true,
       // One query fetches for all workers, which would otherwise each poll.
-      preset: { worker: { localQueue: { size: 2 } } },
+      preset: { worker: { localQueue: { size: CONCURRENCY } } },
     });
     this.#runner.promise.catch((err) => this.#log.error({ err }, "The job runner stopped"));
   }
@@ -108,6 +108,8 @@ export async function migrateJobs(pool: pg.Pool, log: Logger): Promise<void> {
 
 function jobLogger(log: Logger): JobLogger {
   return new JobLogger(() => (level, message) => {
+    // Jobs do their queries elsewhere, so the small pool that it warns of is enough.
+    if (message.includes("maxPoolSize")) return;
     if (level === "error" || level === "warning") log.warn({ source: "jobs" }, message);
   });
 }

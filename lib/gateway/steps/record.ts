@@ -12,16 +12,9 @@ export function recordStart({ audit }: PipelineLayer, call: Call, cause: Cause |
   return audit.record(call.caller, callStarted(callDetails(call.tool.governance, cause, routing), subject));
 }
 
-/** Never throws: the call has run, and must not be reported as refused. */
-export function recordOutcome({ audit, pipeline, log }: PipelineLayer, call: Call, ran: Ran): void {
+export function recordOutcome({ audit, pipeline }: PipelineLayer, call: Call, ran: Ran): void {
   pipeline.metrics.count(ran.outcome, ran.durationMs);
-  const event = finishedEvent(subjectOfCall(call), ran);
-  try {
-    audit.recordLater(call.caller, event);
-  } catch (err) {
-    log.warn({ err, call_id: call.id }, "Recorded a call without its result");
-    audit.recordLater(call.caller, { ...event, payload: undefined });
-  }
+  audit.recordLater(call.caller, finishedEvent(subjectOfCall(call), ran));
 }
 
 export function finishedEvent(subject: Subject, { answer, outcome, durationMs }: Ran): AuditEvent {
