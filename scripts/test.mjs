@@ -28,4 +28,4 @@ await ensureBrowser();
 run("npm", ["run", "--silent", "lint"]);
 run("npm", ["run", "--silent", "typecheck"]);
 run(process.execPath, ["node_modules/vitest/vitest.mjs", "run"]);
-run(process.execPath, [PLAYWRIGHT, "test", "--pass-with-no-tests"]);
+run(process.execPath, [PLAYWRIGHT, "test"]);

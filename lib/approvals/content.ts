@@ -1,3 +1,4 @@
+import { redactPayload } from "../audit/redact.ts";
 import { isWorkbenchError } from "../core/errors.ts";
 import type { JsonObject } from "../core/json.ts";
 import type { DatabaseLayer } from "../db/layer.ts";
@@ -66,8 +67,10 @@ function retentionStart({ settings }: DatabaseLayer): Date {
   return new Date(Date.now() - settings.limits.resultRetentionSeconds * 1000);
 }
 
+/** Masked, as it also goes into notifications. The request itself shows the exact arguments. */
 function previewOf(args: JsonObject): string {
-  const pairs = Object.entries(args).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+  const { _cut, ...masked } = redactPayload(args, [], PREVIEW_LENGTH * 10);
+  const pairs = Object.entries(masked).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
   const text = pairs.join(", ");
   return text.length > PREVIEW_LENGTH ? `${text.slice(0, PREVIEW_LENGTH)}…` : text;
 }

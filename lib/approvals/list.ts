@@ -45,7 +45,7 @@ export async function listApprovals(
   const rows = await layer.db.approval.findMany({ where: { id: { in: ids } }, omit: WITHOUT_CONTENT });
   const items = rows.map(toApproval).sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id));
   const last = found.length > query.limit && items.at(-1);
-  return { items, nextCursor: last ? `${last.createdAt.getTime()}_${last.id}` : null };
+  return { items, nextCursor: last ? cursorAfter(last) : null };
 }
 
 /** How many pending requests wait for this person's decision, or are their own, or are open to their view. */
@@ -94,6 +94,10 @@ function filterFor(
   if (status === "pending") conditions.push(sql`expires_at > ${new Date()}`);
   if (search) conditions.push(sql`strpos(lower(tool_id || ' ' || requester_email), lower(${search})) > 0`);
   return join(conditions, " AND ");
+}
+
+export function cursorAfter({ createdAt, id }: Approval): string {
+  return `${createdAt.getTime()}_${id}`;
 }
 
 function readCursor(cursor: string): [Date, string] {

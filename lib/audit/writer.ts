@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { codeOf } from "../core/errors.ts";
-import { inTransaction, type Tx } from "../db/client.ts";
+import { inTransaction, type Queryable, type Tx } from "../db/client.ts";
 import { LOCKS } from "../db/locks.ts";
 import { type ChainedRecord, type Entry, GENESIS, type Head, link } from "./chain.ts";
 import { AT_AS_TEXT } from "./rows.ts";
@@ -15,6 +15,8 @@ const READ_HEAD = `SELECT seq::float8 AS seq, hash, ${AT_AS_TEXT} FROM audit_rec
 const INSERT = `
   WITH turn AS MATERIALIZED (${LOCK})
   INSERT INTO audit_records SELECT record.* FROM turn, json_populate_recordset(NULL::audit_records, $1::json) record`;
+/** The head that a batch follows may have been removed since, by retention or with a lost tail. */
+const INSERT_AFTER_HEAD = `${INSERT} WHERE $2::bigint = 0 OR EXISTS (SELECT FROM audit_records WHERE seq = $2::bigint AND hash = $3)`;
 
 interface Queued {
   entry: Entry;
@@ -101,25 +103,25 @@ export class ChainWriter {
   }
 
   async #write(entries: Entry[]): Promise<void> {
-    if (this.#head) {
-      try {
-        this.#head = await this.#insert(this.#pool, this.#head, entries);
-        return;
-      } catch (error) {
-        if (codeOf(error) !== UNIQUE_VIOLATION) throw error;
-      }
-    }
-    this.#head = await inTransaction(this.#pool, async (client) => {
+    this.#head &&= await this.#insert(this.#pool, this.#head, entries).catch((error: unknown) => {
+      if (codeOf(error) !== UNIQUE_VIOLATION) throw error;
+      return undefined;
+    });
+    this.#head ??= await inTransaction(this.#pool, async (client) => {
       await client.query(LOCK);
       const { rows } = await client.query<Head>(READ_HEAD);
-      return this.#insert(client, rows[0] ?? GENESIS, entries);
+      const head = await this.#insert(client, rows[0] ?? GENESIS, entries);
+      if (!head) throw new Error("The newest audit record was removed while another was being written.");
+      return head;
     });
   }
 
-  async #insert(connection: pg.Pool | pg.PoolClient, head: Head, entries: Entry[]): Promise<Head> {
+  /** Gives the new head, or nothing if the old one is gone. */
+  async #insert(connection: Queryable, head: Head, entries: Entry[]): Promise<Head | undefined> {
     const records = link(this.#chainKey, head, entries);
-    await connection.query({ name: "append_audit", text: INSERT, values: [JSON.stringify(records)] });
+    const values = [JSON.stringify(records), head.seq, head.hash];
+    const { rowCount } = await connection.query({ name: "append_audit", text: INSERT_AFTER_HEAD, values });
     const { seq, hash, at } = records.at(-1) as ChainedRecord;
-    return { seq, hash, at };
+    return rowCount ? { seq, hash, at } : undefined;
   }
 }

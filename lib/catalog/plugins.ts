@@ -17,7 +17,7 @@ import { changeCatalog, entryOf, requireEditable, requireRevision, revisionOf } 
 export const pluginSettingsSchema = pluginSchema.omit({ tools: true }).extend({
   /** Values for `${secret:NAME}`. One that is left out keeps its stored value. */
   secrets: z.record(z.string(), z.string()).optional(),
-  /** Whether stored secrets follow the plugin to a new URL or command. */
+  /** Whether stored secrets follow the plugin to a new URL, command or provider. */
   keep_secrets: z.boolean().optional(),
   revision: z.string().optional(),
 });

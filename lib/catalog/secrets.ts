@@ -65,12 +65,33 @@ export function referencesOf(plugin: Plugin): PlacedReference[] {
     return Object.entries<string>(value).map(([key, text]) => [`plugin_type.${field}${step(key)}`, text]);
   });
   for (const [index, { auth }] of [plugin, ...plugin.tools].entries()) {
-    const path = `${index === 0 ? "" : `tools[${index - 1}].`}auth.client_secret`;
-    if (auth?.auth_type === "oauth2") texts.push([path, auth.client_secret ?? ""]);
+    const path = `${index === 0 ? "" : `tools[${index - 1}].`}auth`;
+    if (auth?.auth_type !== "oauth2") continue;
+    texts.push(
+      [`${path}.client_id`, auth.client_id ?? ""],
+      [`${path}.client_secret`, auth.client_secret ?? ""],
+    );
   }
   return texts.flatMap(([path, text]) => referencesIn(text).map((reference) => ({ ...reference, path })));
 }
 
 export function secretNamesOf(plugin: Plugin): string[] {
   return [...new Set(referencesOf(plugin).flatMap(({ kind, name }) => (kind === "secret" ? [name] : [])))];
+}
+
+/** The client secrets that `after` would send to a provider that `before` did not send them to. */
+export function secretsOfChangedProvider(before: Plugin, after: Plugin): string[] {
+  const known = new Set(clientSecretUses(before).map(({ use }) => use));
+  return clientSecretUses(after).flatMap(({ name, use }) => (known.has(use) ? [] : [name]));
+}
+
+function clientSecretUses(plugin: Plugin): { name: string; use: string }[] {
+  return [plugin, ...plugin.tools].flatMap(({ auth }) => {
+    if (auth?.auth_type !== "oauth2") return [];
+    const provider = [auth.auth_server, auth.token_endpoint, auth.revocation_endpoint];
+    const secrets = referencesIn(`${auth.client_id} ${auth.client_secret}`).filter(
+      ({ kind }) => kind === "secret",
+    );
+    return secrets.map(({ name }) => ({ name, use: JSON.stringify([name, ...provider]) }));
+  });
 }

@@ -1,13 +1,22 @@
 import { randomUUID } from "node:crypto";
 import type { Plugin } from "../models/catalog-format.ts";
+import { forgetToken } from "../vault/saved-tokens.ts";
 import { destinationOf } from "./destination.ts";
 import { combined, differenceOf, isEmpty, pluginDifference, settingsOf, toolSummary } from "./difference.ts";
 import { pluginAdded, pluginUpdated, toolUpdated } from "./events.ts";
 import type { CatalogLayer } from "./layer.ts";
 import { definitionHashesOf } from "./resolve.ts";
-import { type SealedPlugin, type Secrets, secretNamesOf } from "./secrets.ts";
+import {
+  referencesOf,
+  type SealedPlugin,
+  type Secrets,
+  secretNamesOf,
+  secretsOfChangedProvider,
+} from "./secrets.ts";
 import { CATALOG_TOPIC, type CatalogEntry, type PluginRecord } from "./state.ts";
 import { type CatalogChange, requireEditable } from "./write.ts";
+
+const ADDRESS_FIELD = /^plugin_type\.(url|command|args|cwd)/;
 
 export interface SecretsPlan {
   /** The values that differ from what is stored for the plugin's destination. */
@@ -33,6 +42,11 @@ export async function planSecrets(
     Object.entries(old && names.length > 0 ? await pluginSecrets.read(destination) : {}),
   );
   const previous = new Map(Object.entries(moved ? await pluginSecrets.read(old.plugin) : {}));
+  for (const name of old ? secretsOfChangedProvider(old.definition, plugin) : []) {
+    const value = stored.get(name);
+    if (value !== undefined) previous.set(name, value);
+    stored.delete(name);
+  }
   const known = new Map([...stored, ...(keepSecrets ? previous : []), ...Object.entries(secrets)]);
   const values = [...known].filter(([name]) => names.includes(name));
   const lacking = names.filter((name) => !known.has(name));
@@ -61,7 +75,13 @@ export async function storePlugin(
   const row = { pluginId, definition: JSON.stringify(plugin), secretsStamp, stamp: randomUUID() };
   if (old) {
     await tx.catalogPlugin.update({ where: { pluginId }, data: row, select: { pluginId: true } });
-    await layer.pluginSecrets.prune(change, pluginId, secretNamesOf(plugin));
+    if (await changesAddress(change, old, secrets)) await endWhatWasMeantForOldAddress(change, pluginId);
+    const left = secretsOfChangedProvider(old.definition, plugin);
+    await layer.pluginSecrets.prune(
+      change,
+      pluginId,
+      secretNamesOf(plugin).filter((name) => !left.includes(name)),
+    );
     await endStaleApprovals(change, old, { ...old, definition: plugin });
   } else {
     await tx.catalogPlugin.create({ data: row, select: { pluginId: true } });
@@ -72,6 +92,26 @@ export async function storePlugin(
   await layer.pluginSecrets.write(change, destinationOf(plugin), secrets);
   change.notify(CATALOG_TOPIC);
   return true;
+}
+
+/** A new value for a secret in the URL or command can lead anywhere, though the definition reads the same. */
+async function changesAddress({ tx }: CatalogChange, old: CatalogEntry, secrets: Secrets): Promise<boolean> {
+  const names = referencesOf(old.definition)
+    .filter(
+      ({ kind, name, path }) => kind === "secret" && Object.hasOwn(secrets, name) && ADDRESS_FIELD.test(path),
+    )
+    .map(({ name }) => name);
+  return (
+    names.length > 0 &&
+    (await tx.pluginSecret.count({ where: { pluginId: old.plugin.pluginId, name: { in: names } } })) > 0
+  );
+}
+
+async function endWhatWasMeantForOldAddress(change: CatalogChange, pluginId: string): Promise<void> {
+  const { layer, tx } = change;
+  await layer.approvals.invalidate(change, { pluginId }, "A secret in the plugin's URL or command changed.");
+  for (const { userId, key } of await tx.connection.findMany({ where: { pluginId } }))
+    await forgetToken(layer, change, userId, key);
 }
 
 /** A request was made against one destination and one definition, and may run against no other. */

@@ -3,7 +3,7 @@ import type { CatalogLayer } from "../catalog/layer.ts";
 import { parseInput, WorkbenchError } from "../core/errors.ts";
 import type { Connection } from "../db/generated/client.ts";
 import type { Caller } from "../models/actor.ts";
-import { connectionRevoked } from "../vault/events.ts";
+import { connectionRevoked, REVOKED_TOPIC } from "../vault/events.ts";
 import { forgetToken } from "../vault/saved-tokens.ts";
 import type { AuthData } from "../vault/storage/manager.ts";
 import { wantedByKey } from "./list-connections.ts";
@@ -24,6 +24,7 @@ export async function revokeConnection(
     const data = await layer.authStorage.retrieve(userId, row.key).catch(() => null);
     await layer.change(user, async (change) => {
       await forgetToken(layer, change, userId, row.key);
+      change.notify(REVOKED_TOPIC, JSON.stringify([row.pluginId, userId]));
       change.record(
         connectionRevoked({ auth_server: row.authServer, scopes: row.scopes }, { pluginId: row.pluginId }),
       );

@@ -17,8 +17,6 @@ const POOL_SIZE = 4;
 
 export interface JobOptions {
   runAt?: Date;
-  /** Default 25, with exponential back-off. */
-  maxAttempts?: number;
   /** A waiting job with the same key is replaced. */
   key?: string;
   /** Lower runs first. Default 0. */
@@ -26,10 +24,7 @@ export interface JobOptions {
 }
 
 /** Throwing asks for another attempt. Payloads are stored in the clear, so they carry ids, not secrets. */
-export type JobHandler<Payload> = (
-  payload: Payload,
-  job: { attempt: number; lastAttempt: boolean },
-) => Promise<unknown>;
+export type JobHandler<Payload> = (payload: Payload) => Promise<unknown>;
 
 /**
  * Durable background work, run by serving processes. A job that was running on a killed replica stays
@@ -50,12 +45,7 @@ export class Jobs {
 
   /** Call this while the layer starts. */
   handle<Payload>(name: string, handler: JobHandler<Payload>): void {
-    this.#tasks[name] = async (payload, { job }) => {
-      await handler(payload as Payload, {
-        attempt: job.attempts,
-        lastAttempt: job.attempts >= job.max_attempts,
-      });
-    };
+    this.#tasks[name] = async (payload) => void (await handler(payload as Payload));
   }
 
   /** Runs on one replica at each time that the cron pattern matches. */
@@ -70,7 +60,6 @@ export class Jobs {
       SELECT graphile_worker.add_job(
         ${name}::text, ${JSON.stringify(payload)}::json,
         run_at => ${options.runAt ?? null}::timestamptz,
-        max_attempts => ${options.maxAttempts ?? null}::int,
         job_key => ${options.key ?? null}::text,
         priority => ${options.priority ?? null}::int)`;
   }

@@ -42,7 +42,8 @@ export type CallAnswer =
   /** No such tool or approval, or none that this caller may see. */
   | { kind: "unknown" };
 
-export interface ApprovalRequest extends Pick<CallRequest, "caller" | "waitSeconds" | "signal" | "relay"> {
+export interface ApprovalRequest
+  extends Pick<CallRequest, "caller" | "scope" | "waitSeconds" | "signal" | "relay"> {
   approvalId: string;
 }
 

@@ -67,12 +67,12 @@ async function failClosed<T>(layer: PipelineLayer, work: () => Promise<T>): Prom
 
 async function withOwnApproval(
   layer: PipelineLayer,
-  { caller, approvalId: id }: ApprovalRequest,
+  { caller, scope, approvalId: id }: ApprovalRequest,
   work: (approval: Approval) => Promise<CallAnswer>,
 ): Promise<CallAnswer> {
   const answer = await failClosed(layer, async (): Promise<CallAnswer> => {
     const approval = await layer.approvals.turns.take(() => findApproval(layer.db, { id }));
-    return approval && mayRead(layer, caller, approval) ? work(approval) : { kind: "unknown" };
+    return approval && mayRead(layer, caller, approval, scope) ? work(approval) : { kind: "unknown" };
   });
   return answer ?? REFUSED;
 }

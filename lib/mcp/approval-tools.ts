@@ -1,10 +1,9 @@
 import type { Tool } from "@modelcontextprotocol/server";
 import { z } from "zod";
-import { describeProblem, problemsOf } from "../core/errors.ts";
 import { answerAsResult } from "../gateway/answers.ts";
 import type { ApprovalRequest, CallAnswer, GatewayLayer } from "../gateway/layer.ts";
-import { outcomeResult } from "../models/outcome.ts";
 import type { BuiltInTool } from "../router/layer.ts";
+import { builtIn } from "../router/tools/built-in.ts";
 
 const MAX_WAIT_SECONDS = 300;
 const NO_SUCH_APPROVAL =
@@ -33,22 +32,19 @@ export function createApprovalTools({ gateway }: GatewayLayer): BuiltInTool[] {
 }
 
 function approvalTool(
-  schema: z.ZodType<z.output<typeof getSchema>>,
+  input: typeof cancelSchema | typeof getSchema,
   act: (request: ApprovalRequest) => Promise<CallAnswer>,
   definition: Omit<Tool, "inputSchema">,
 ): BuiltInTool {
-  const { $schema: _dialect, ...inputSchema } = z.toJSONSchema(schema, { io: "input" });
-  return {
-    definition: { ...definition, inputSchema } as Tool,
-    async run(args, { caller, signal, relay }) {
-      const parsed = schema.safeParse(args);
-      if (!parsed.success) {
-        const message = problemsOf(parsed.error).map(describeProblem).join("; ");
-        return outcomeResult({ status: "invalid_arguments", message });
-      }
-      const { approval_id: approvalId, wait_seconds: wait } = parsed.data;
+  return builtIn(
+    { ...definition, input },
+    async (args: z.output<typeof getSchema>, { caller, scope, signal, relay }) => {
+      const { approval_id: approvalId, wait_seconds: wait } = args;
       const waitSeconds = wait === undefined ? undefined : Math.min(wait, MAX_WAIT_SECONDS);
-      return answerAsResult(await act({ caller, signal, relay, approvalId, waitSeconds }), NO_SUCH_APPROVAL);
+      return answerAsResult(
+        await act({ caller, scope, signal, relay, approvalId, waitSeconds }),
+        NO_SUCH_APPROVAL,
+      );
     },
-  };
+  );
 }

@@ -4,6 +4,7 @@ import { ERROR, nestsDeeperThan, type RequestId, rpcError } from "../upstreams/p
 import type { Answer, Channel } from "./http/channel.ts";
 import type { Message, Post } from "./http/read-messages.ts";
 import type { Visit } from "./hub.ts";
+import { toolNamedIn } from "./methods/call-tool.ts";
 import { type Context, METHOD_NOT_FOUND, NOT_UP_TO_DATE, viewOf } from "./methods/context.ts";
 import { locate } from "./methods/names.ts";
 import { METHODS } from "./methods/table.ts";
@@ -103,12 +104,22 @@ function whyNotContinue(visit: Visit, { method, params = {} }: RpcRequest): Answ
   const name = typeof params.name === "string" ? params.name : "";
   const isAllowed = (): boolean => {
     if (method === "prompts/get") return locate(visit, "prompts", name) !== undefined;
-    if (method !== "tools/call") return method === "resources/read";
+    if (method === "resources/read") return mayStillRead(visit, String(params.uri));
+    if (method !== "tools/call") return false;
+    if (name === "call_tool" && toolNamedIn(visit, params)) return true;
     return (
       Boolean(viewOf(visit).toolByName(name)) ||
-      builtInsOf(hub, endpoint).some((tool) => tool.definition.name === name)
+      (name !== "call_tool" && builtInsOf(hub, endpoint).some((tool) => tool.definition.name === name))
     );
   };
   const isTooDeep = nestsDeeperThan(params.arguments, hub.settings.limits.argumentDepth + 2);
   return !isTooDeep && isAllowed() ? undefined : NO_LONGER_ALLOWED;
+}
+
+/** A URI without our prefix names no plugin to check. */
+function mayStillRead(visit: Visit, uri: string): boolean {
+  return (
+    locate(visit, "resources", uri) !== undefined ||
+    (visit.endpoint.kind === "all" && !uri.startsWith("awb://"))
+  );
 }

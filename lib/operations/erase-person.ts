@@ -3,6 +3,7 @@ import { erasePayloadsOf } from "../audit/erase.ts";
 import type { AuditLayer } from "../audit/layer.ts";
 import { invalidInput, parseInput } from "../core/errors.ts";
 import { type Actor, requireRole } from "../models/actor.ts";
+import { personErased } from "./events.ts";
 
 const inputSchema = z.object({
   email: z
@@ -27,11 +28,16 @@ export async function erasePerson(layer: AuditLayer, actor: Actor, input: unknow
   let erased = 0;
   for (const user of users) {
     erased += await erasePayloadsOf(layer, actor, user);
-    await db.missedTask.deleteMany({ where: { userEmail: user.email } });
-    // The repeat key stays, so that a repeat with the same idempotency key still does not run again.
-    await db.approval.updateMany({
-      where: { requesterId: user.id, endedAt: { not: null } },
-      data: { contentSealed: null, previewSealed: null, answerSealed: null },
+    await layer.change(actor, async ({ tx, record }) => {
+      const tasks = await tx.missedTask.deleteMany({ where: { userEmail: user.email } });
+      // The repeat key stays, so that a repeat with the same idempotency key still does not run again.
+      const approvals = await tx.approval.updateMany({
+        where: { requesterId: user.id, endedAt: { not: null } },
+        data: { contentSealed: null, previewSealed: null, answerSealed: null },
+      });
+      record(
+        personErased({ user_id: user.id, email: user.email, approvals: approvals.count, tasks: tasks.count }),
+      );
     });
   }
   return erased;

@@ -15,3 +15,7 @@ export const backupRestored = defineEvent(
   "backup.restored",
   z.object({ taken_at: z.string(), rows: z.int() }),
 );
+export const personErased = defineEvent(
+  "user.content_erased",
+  z.object({ user_id: z.string(), email: z.string(), approvals: z.int(), tasks: z.int() }),
+);

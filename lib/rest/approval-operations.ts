@@ -1,12 +1,15 @@
 import { z } from "zod";
 import { type Approval, approvalUrl, describeCause, STATUSES } from "../approvals/approval.ts";
 import { readContent } from "../approvals/content.ts";
-import { approvalQuerySchema, getVisibleApproval, listApprovals } from "../approvals/list.ts";
+import { approvalQuerySchema, cursorAfter, getVisibleApproval, listApprovals } from "../approvals/list.ts";
 import { reject, rejectionSchema } from "../approvals/reject.ts";
 import { withdraw } from "../approvals/withdraw.ts";
 import { approvalInputSchema, approve } from "../gateway/held/approve.ts";
 import type { Services } from "../workbench.ts";
 import { type Operation, operation } from "./operation.ts";
+
+/** Arguments can run to megabytes each, so a page may end early. */
+const MAX_PAGE_LENGTH = 8 * 1024 * 1024;
 
 const approvalSchema = z.object({
   id: z.string(),
@@ -77,7 +80,13 @@ export const approvalOperations: Operation[] = [
     async run({ services, caller, query }) {
       const page = await listApprovals(services, caller, query);
       const items = [];
-      for (const approval of page.items) items.push(await present(services, approval));
+      let size = 0;
+      for (const approval of page.items) {
+        const item = await present(services, approval);
+        items.push(item);
+        size += JSON.stringify(item).length;
+        if (size > MAX_PAGE_LENGTH) return { items, next_cursor: cursorAfter(approval) };
+      }
       return { items, next_cursor: page.nextCursor };
     },
   }),

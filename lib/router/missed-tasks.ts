@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { maskText } from "../audit/mask.ts";
 import type { DatabaseLayer } from "../db/layer.ts";
 import type { Actor } from "../models/actor.ts";
 
@@ -35,7 +36,7 @@ export class MissedTasks {
     if (this.#waiting >= MAX_WAITING) return;
     this.#waiting++;
     this.#writes = this.#writes
-      .then(() => this.#write(actor, task.slice(0, MAX_EXAMPLE_LENGTH).trim(), reason))
+      .then(() => this.#write(actor, maskText(task).slice(0, MAX_EXAMPLE_LENGTH).trim(), reason))
       .catch((err: unknown) => this.#layer.log.warn({ err }, "Could not keep a task that found no tool"))
       .finally(() => this.#waiting--);
   }

@@ -63,9 +63,10 @@ export async function teachTask(layer: RouterLayer, actor: Actor, input: unknown
   await layer.routing.missed.forget(task);
 }
 
-export async function listMissedTasks(layer: RouterLayer, actor: Actor): Promise<MissedTask[]> {
-  requireRole(actor);
-  return layer.routing.missed.list();
+/** A task that reached no tool has no sensitivity of its own, so it counts as sensitive. */
+export async function listMissedTasks(layer: RouterLayer, reader: Caller): Promise<MissedTask[]> {
+  requireRole(reader);
+  return reader.clearance === "sensitive" ? layer.routing.missed.list() : [];
 }
 
 export async function dismissMissedTask(layer: RouterLayer, actor: Actor, input: unknown): Promise<void> {

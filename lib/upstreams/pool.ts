@@ -88,6 +88,10 @@ export class Pool {
       if (slot.users === 0 && slot.lastUsed <= unusedSince) void this.#drop(key);
   }
 
+  closeHolding(userId: string): void {
+    for (const key of this.#slots.keys()) if (key.startsWith(`${userId}\n`)) void this.#drop(key);
+  }
+
   /** Lets the calls in flight finish, and closes each connection after its last. */
   retire(): void {
     this.#state = "retiring";

@@ -40,6 +40,12 @@ export class Pools {
     }
   }
 
+  /** Ends whatever holds this user's token for the plugin, subscriptions and calls under way included. */
+  closeHolding(pluginId: string, userId: string): void {
+    for (const pool of [...this.#current.values(), ...this.#passing])
+      if (pool.plugin.pluginId === pluginId) pool.closeHolding(userId);
+  }
+
   closeIdle(): void {
     const unusedSince = Date.now() - this.#host.settings.idleMs;
     for (const pool of this.#current.values()) pool.closeIdle(unusedSince);

@@ -1,4 +1,5 @@
 import { packageVersion } from "../core/package-root.ts";
+import { REVOKED_TOPIC } from "../vault/events.ts";
 import type { VaultLayer } from "../vault/layer.ts";
 import { createCodePlugins } from "./code/code-plugins.ts";
 import { HEARTBEAT_MS, HealthBoard } from "./health.ts";
@@ -36,6 +37,10 @@ export async function startUpstreams(below: VaultLayer): Promise<UpstreamsLayer>
     },
   };
   const pools = new Pools(host);
+  below.events.subscribe(
+    REVOKED_TOPIC,
+    (message) => message && pools.closeHolding(...(JSON.parse(message) as [string, string])),
+  );
 
   const timers = [
     setInterval(() => pools.closeIdle(), Math.min(settings.idleMs / 2, LONGEST_SWEEP_MS)).unref(),

@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { defineEvent } from "../audit/event.ts";
 
+/** Its message is the JSON of `[pluginId, userId]`. */
+export const REVOKED_TOPIC = "connection revoked";
+
 const connection = z.object({ auth_server: z.string().nullable(), scopes: z.array(z.string()) });
 
 export const connectionLinked = defineEvent("connection.linked", connection);

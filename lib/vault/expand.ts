@@ -7,6 +7,9 @@ import type { CoreLayer } from "../core/layer.ts";
 import { packagePath } from "../core/package-root.ts";
 import { isOwnVariable, type Reference, replaceReferences } from "../models/references.ts";
 
+/** Too common as the name of an argument to mask there, but a secret as the name of a variable. */
+const SECRET_VARIABLE = /(^|_)(KEY|PAT|PASS|SIG|SIGNATURE|BEARER|DSN)$/i;
+
 type Host = Pick<CoreLayer, "env" | "settings" | "knownSecrets">;
 
 /** Fills in one plugin's references, and remembers the values so that they can be masked. */
@@ -41,7 +44,8 @@ export class Expander {
     if (isOwnVariable(name))
       throw missing(`${name} belongs to the workbench, and a plugin cannot reference it.`);
     const set = Object.hasOwn(this.#host.env, name) ? this.#host.env[name] : undefined;
-    if (set && isSecretName(name)) this.#host.knownSecrets.remember("environment", set);
+    if (set && (isSecretName(name) || SECRET_VARIABLE.test(name)))
+      this.#host.knownSecrets.remember("environment", set);
     const value = fallback === undefined ? set : set || fallback;
     if (value !== undefined) return value;
     throw missing(`The variable ${name} is not set in the workbench's environment.`);

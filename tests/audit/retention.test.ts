@@ -9,7 +9,7 @@ import { erasePerson } from "../../lib/operations/erase-person.ts";
 import { addPlugin, HELD } from "../support/catalog.ts";
 import { addPerson } from "../support/people.ts";
 import { startUpstream } from "../support/upstreams.ts";
-import { rest, startWorkbench, type TestWorkbench } from "../support/workbench.ts";
+import { rest, startReplica, startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 import { exportText, saved, writeNotes } from "./records.ts";
 
 const DAY_MS = 86_400_000;
@@ -53,6 +53,16 @@ test("retention removes old records and leaves a chain that verifies, in which f
     seq: 7,
     problem: expect.stringContaining("missing"),
   });
+});
+
+test("a replica that was idle while retention removed its last record carries on at the head", async () => {
+  const idle = await startWorkbench();
+  await writeNotes(idle, 1);
+  const busy = await startReplica(idle.env);
+  await applyRetention(busy, { recordDays: 1, payloadDays: 0 }, await writeOldAndNew(busy));
+
+  await writeNotes(idle, 1);
+  expect(await verifyBothWays(busy)).toMatchObject({ whole: true, lastSeq: 13 });
 });
 
 test("old payloads can go before their records do", async () => {

@@ -162,10 +162,11 @@ test("revoking deletes the token here and at the provider, and only its owner ca
   ]);
 });
 
-test("a personal token reaches a stdio server in its variable, in a process for that user alone", async () => {
+test("a personal token reaches a stdio server in its variable, in a process for that user alone that ends with it", async () => {
+  const server = stdioUpstream();
   await addPlugin(workbench, {
     plugin_id: "local",
-    plugin_type: stdioUpstream().pluginType,
+    plugin_type: server.pluginType,
     auth: { auth_type: "token", env: "MY_TOKEN" },
   });
   const [first, second] = [await addPerson(workbench, "member"), await addPerson(workbench, "member")];
@@ -181,4 +182,9 @@ test("a personal token reaches a stdio server in its variable, in a process for 
   await save(second, "second-token");
   await save(first, "replaced-token");
   expect([await tokenSeenBy(first), await tokenSeenBy(second)]).toEqual(["replaced-token", "second-token"]);
+
+  const running = server.livePids().length;
+  const { id } = await workbench.db.connection.findFirstOrThrow({ where: { userId: second.id } });
+  await revokeConnection(workbench, second.caller, { id });
+  await expect.poll(() => server.livePids()).toHaveLength(running - 1);
 });

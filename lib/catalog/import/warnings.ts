@@ -12,7 +12,7 @@ export function referenceWarnings(
   const variables = referencesOf(plugin).filter(({ kind }) => kind === "env");
   return [
     ...variables.map(({ name, path }) => {
-      const to = path.endsWith("client_secret")
+      const to = /auth\.client_(id|secret)$/.test(path)
         ? "its authorization server"
         : describeDestination(plugin.plugin_type);
       return `the workbench's variable ${name} is sent, in ${path.replace("plugin_type.", "")}, to ${to}`;
@@ -20,7 +20,7 @@ export function referenceWarnings(
     ...secrets.missing.map((name) => `you must supply the secret ${name}, on the plugin's page.`),
     ...secrets.leftBehind.map(
       (name) =>
-        `its URL or command changes, and the secret ${name} follows only if you confirm that (--keep-secrets) or enter it again.`,
+        `its URL, command or provider changes, and the secret ${name} follows only if you confirm that (--keep-secrets) or enter it again.`,
     ),
   ].map((warning) => `${plugin.plugin_id}: ${warning}`);
 }

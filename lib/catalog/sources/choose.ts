@@ -28,18 +28,16 @@ export async function chooseSource(layer: DatabaseLayer): Promise<Source> {
   });
   let latest = list(catalog, name);
   await latest;
-  lifecycle.onServe(() => {
-    // While the listing fails, so does every load, and calls are refused rather than governed by an old one.
-    const poll = async (): Promise<void> => {
-      const next = list(catalog, name);
-      await next.catch((err: unknown) => log.error({ err }, "Could not list the catalog"));
-      latest = next;
-      await events.deliver(CATALOG_TOPIC, "");
-      if (!lifecycle.draining) timer.refresh();
-    };
-    const timer = setTimeout(poll, seconds * 1000).unref();
-    lifecycle.onDrain(() => clearTimeout(timer));
-  });
+  // While the listing fails, so does every load, and calls are refused rather than governed by an old one.
+  const poll = async (): Promise<void> => {
+    const next = list(catalog, name);
+    await next.catch((err: unknown) => log.error({ err }, "Could not list the catalog"));
+    latest = next;
+    await events.deliver(CATALOG_TOPIC, "");
+    if (!lifecycle.draining) timer.refresh();
+  };
+  const timer = setTimeout(poll, seconds * 1000).unref();
+  lifecycle.onDrain(() => clearTimeout(timer));
   return { read: () => latest, readOnlyName: name };
 }
 

@@ -2,6 +2,7 @@ import { type Approval, approvalUrl, describeCause } from "../../approvals/appro
 import { readAnswer } from "../../approvals/content.ts";
 import { lacksDeciders } from "../../approvals/deciders.ts";
 import { refOf } from "../../approvals/open-request.ts";
+import type { Scope } from "../../catalog/layer.ts";
 import type { Caller } from "../../models/actor.ts";
 import type { Outcome } from "../../models/outcome.ts";
 import type { RunAnswer } from "../call.ts";
@@ -13,9 +14,14 @@ import { withEditNote } from "./edit-note.ts";
  * Only the requester, and only through a key that may still use the tool. The key that asked may also
  * learn that its call never ran, since losing the tool is one of the reasons.
  */
-export function mayRead({ catalog }: PipelineLayer, caller: Caller, approval: Approval): boolean {
+export function mayRead(
+  { catalog }: PipelineLayer,
+  caller: Caller,
+  approval: Approval,
+  scope?: Scope,
+): boolean {
   if (caller.userId !== approval.requesterId) return false;
-  if (catalog.viewFor(caller).tool(approval.toolId)) return true;
+  if (catalog.viewFor(caller, scope).tool(approval.toolId)) return true;
   return caller.client?.id === approval.caller.client?.id && !approval.startedAt;
 }
 
@@ -69,8 +75,8 @@ async function finalAnswer(layer: PipelineLayer, approval: Approval): Promise<Ru
   return approval.revision === 1 ? answer : withEditNote(layer, approval, answer);
 }
 
-function endingOf({ status, reason, decidedBy }: Approval): Outcome {
-  const again = "Send it again to make a new request.";
+function endingOf({ status, reason, decidedBy, idempotent }: Approval): Outcome {
+  const again = `Send it again${idempotent ? ", with a new idempotency_key," : ""} to make a new request.`;
   switch (status) {
     case "rejected":
       return {
@@ -85,7 +91,10 @@ function endingOf({ status, reason, decidedBy }: Approval): Outcome {
     case "cancelled":
       return { status, message: `${decidedBy} withdrew the request, so the call did not run.` };
     case "invalidated":
-      return { status, message: `The request is no longer valid, so the call did not run. ${reason}` };
+      return {
+        status,
+        message: `The request is no longer valid, so the call did not run. ${reason} ${again}`,
+      };
     case "outcome_unknown":
       return { status, message: `${reason ?? ""} ${MAY_HAVE_RUN}`.trim(), retryable: false };
     default:

@@ -46,11 +46,7 @@ async function claim(
 
   const lookup = await checkCredentials(layer, call);
   if (lookup.refusal?.status === "connect_required") {
-    return invalidate(
-      layer,
-      approval,
-      "The requester's account is no longer linked. Call again to get a link.",
-    );
+    return invalidate(layer, approval, "The requester's account is no longer linked.");
   }
   if (lookup.refusal) {
     const patient = Date.now() - (approval.decidedAt?.getTime() ?? 0) < OUTAGE_PATIENCE_MS;

@@ -1,11 +1,12 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { Scope } from "../../catalog/layer.ts";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
-import { OUTCOME_META_KEY, type Outcome, outcomeResult } from "../../models/outcome.ts";
+import { type Outcome, outcomeResult, ownOutcomeIn } from "../../models/outcome.ts";
 import type { ResolvedTool } from "../../models/resolved.ts";
 import type { BuiltInContext, BuiltInTool } from "../../router/layer.ts";
 import { decodeHeaderValue, mirroredArguments } from "../../upstreams/mirrored-headers.ts";
 import { ERROR, objectAt, type Reply, rpcError } from "../../upstreams/protocol.ts";
+import type { Visit } from "../hub.ts";
 import { builtInsOf } from "../tool-lists.ts";
 import { askToConnect, awaitConnection } from "./connect-account.ts";
 import { type Context, mustBeText, shortened, viewOf } from "./context.ts";
@@ -32,32 +33,38 @@ export async function callTool(context: Context): Promise<Reply> {
 
   const tool = endpoint.kind === "router" ? null : viewOf(context).toolByName(name);
   const builtIn = builtInsOf(hub, endpoint).find(({ definition }) => definition.name === name);
+  const target = builtIn ? toolNamedIn(context, params) : tool;
+  if (target?.auth)
+    await awaitConnection(context, { plugin: target.plugin, auth: target.auth, toolId: target.toolId });
   if (builtIn) {
     const result = await runBuiltIn(builtIn, params.arguments ?? {}, call);
+    const outcome = ownOutcomeIn(result);
+    if (target) rememberLinks(context, target.plugin, result);
     // A plugin that is itself a gateway has tools of these names, for approvals of its own.
-    const isTheirs = tool && outcomeIn(result)?.status === "not_found";
+    const isTheirs = tool && outcome?.status === "not_found";
     if (!isTheirs)
-      return replyWith(
-        context,
-        result,
-        outcomeIn(result),
-        takesTasks && !hub.approvalTools.includes(builtIn),
-      );
+      return replyWith(context, result, outcome, takesTasks && !hub.approvalTools.includes(builtIn));
   }
   const mismatch = tool && relay.client.generation === "modern" && checkParameterHeaders(context, tool);
   if (mismatch) return mismatch;
-  if (tool?.auth)
-    await awaitConnection(context, { plugin: tool.plugin, auth: tool.auth, toolId: tool.toolId });
 
   const scope = endpoint.kind === "router" ? NO_CATALOG_TOOLS : endpoint.scope;
   const answer = await hub.gateway.call({ ...call, scope, tool: { name }, arguments: params.arguments });
   if (answer.kind === "unknown") return rpcError(ERROR.invalidParams, `Unknown tool: ${shortened(name)}`);
   if (answer.kind === "result") {
-    if (tool && endpoint.kind === "all") rememberLinks(context, tool.plugin, answer.result);
+    if (tool) rememberLinks(context, tool.plugin, answer.result);
     return replyWith(context, answer.result, undefined, false);
   }
   if (answer.protocolError) return { error: answer.protocolError };
   return replyWith(context, outcomeResult(answer.outcome), answer.outcome, takesTasks);
+}
+
+/** The catalog tool that a `call_tool` request is for, if the caller may use it. */
+export function toolNamedIn(visit: Visit, params: JsonObject): ResolvedTool | null {
+  const { tool_id: id } = objectAt(params, "arguments");
+  if (params.name !== "call_tool" || typeof id !== "string") return null;
+  const view = viewOf(visit);
+  return view.tool(id) ?? view.toolByName(id);
 }
 
 async function runBuiltIn(
@@ -79,13 +86,6 @@ function inexactNumberIn({ hub, params, inexactNumber }: Context): string | unde
   // A built-in tool carries another tool's arguments one level down.
   const levels = hub.settings.limits.argumentDepth + 1;
   return inexactNumber && holdsHugeNumber(params.arguments, levels) ? inexactNumber : undefined;
-}
-
-function outcomeIn({ _meta, content: [first] }: CallToolResult): Outcome | undefined {
-  const facts = _meta?.[OUTCOME_META_KEY];
-  return isJsonObject(facts)
-    ? ({ ...facts, message: first?.type === "text" ? first.text : "" } as Outcome)
-    : undefined;
 }
 
 /** A client that can do better than read an outcome's text gets a task, or is asked to open the link. */

@@ -8,10 +8,11 @@ const MAX_LINK_LENGTH = 2000;
 const MAX_PAGES = 20;
 
 export function rememberLinks(
-  { hub, caller }: Context,
+  { hub, caller, endpoint }: Context,
   plugin: ResolvedPlugin,
   { content }: CallToolResult,
 ): void {
+  if (endpoint.kind !== "all") return;
   for (const block of content ?? []) {
     if (
       block?.type === "resource_link" &&

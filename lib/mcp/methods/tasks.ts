@@ -40,11 +40,12 @@ function taskMethod(
   reply: (answer: KnownAnswer, context: Context, taskId: string) => Reply | Promise<Reply>,
 ): Method {
   return async (context) => {
-    const { hub, caller, relay, params } = context;
+    const { hub, caller, endpoint, relay, params } = context;
     if (!declaresTasks(relay.client)) return NOT_DECLARED;
     if (typeof params.taskId !== "string") return mustBeText("taskId");
     const answer = await hub.gateway[action]({
       caller,
+      scope: endpoint.scope,
       approvalId: params.taskId,
       waitSeconds: 0,
       signal: relay.signal,

@@ -3,6 +3,7 @@ import { effectiveTool, exportedPlugin } from "../../catalog/export.ts";
 import { pluginRevision } from "../../catalog/plugins.ts";
 import type { CatalogEntry, CatalogTool } from "../../catalog/state.ts";
 import { toolRevision } from "../../catalog/tools.ts";
+import type { Actor } from "../../models/actor.ts";
 import { pluginSchema, pluginToolSchema } from "../../models/catalog-format.ts";
 
 export const done = z.object({});
@@ -28,10 +29,12 @@ export function pluginJson(entry: CatalogEntry): z.input<typeof pluginAnswer> {
 }
 
 /** Every role reads these, so `auth`, which names clients and secrets, is left to the plugin's routes. */
-export function toolJson(tool: CatalogTool): z.input<typeof toolAnswer> {
+export function toolJson(tool: CatalogTool, { role }: Actor): z.input<typeof toolAnswer> {
   return {
     ...effectiveTool(tool),
     auth: undefined,
+    // Examples can be other people's tasks.
+    ...(role !== "admin" && { examples: undefined }),
     plugin_id: tool.plugin.pluginId,
     status: tool.status,
     governance_source: tool.governanceSource,

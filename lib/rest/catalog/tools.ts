@@ -24,7 +24,7 @@ export const toolOperations: Operation[] = [
         .sort((a, b) => (a.toolId < b.toolId ? -1 : 1));
       const page = rest.slice(0, limit);
       return {
-        items: page.map(toolJson),
+        items: page.map((tool) => toolJson(tool, caller)),
         next_cursor: rest.length > limit ? (page.at(-1)?.toolId ?? null) : null,
       };
     },
@@ -38,7 +38,7 @@ export const toolOperations: Operation[] = [
     async run({ services, caller, params }) {
       const tool = visibleTool(services, caller, params.tool_id ?? "");
       if (!tool) throw new WorkbenchError("not_found", `There is no tool ${params.tool_id}.`);
-      return toolJson(tool);
+      return toolJson(tool, caller);
     },
   }),
   operation({
@@ -50,7 +50,7 @@ export const toolOperations: Operation[] = [
     response: toolAnswer,
     async run({ services, caller, params, body }) {
       await updateTool(services, caller, { ...body, ...params });
-      return toolJson(toolOf(services.catalogStore.state(), params.tool_id ?? ""));
+      return toolJson(toolOf(services.catalogStore.state(), params.tool_id ?? ""), caller);
     },
   }),
   operation({

@@ -8,6 +8,9 @@ const QUOTED_LENGTH = 200;
 /** Errors of looking up, dialling and TLS, all of which come before the first byte of a request. */
 const BEFORE_SENDING =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EADDRNOTAVAIL|UND_ERR_CONNECT_TIMEOUT|ERR_TLS_CERT_ALTNAME_INVALID|ERR_SSL_WRONG_VERSION_NUMBER)$|CERT|UNABLE_TO_VERIFY/;
+/** Narrow, because a match sends the call again: a tool's own error may speak of some other session. */
+const LOST_SESSION =
+  /session[ _-]?id|server not initialized|(^|"|: )(no valid|invalid|unknown) session|(^|"|: )session not found/i;
 
 export interface GuardedFetch {
   fetch(url: string | URL, init?: RequestInit): Promise<Response>;
@@ -72,8 +75,7 @@ async function refusalOf(response: Response, init: RequestInit | undefined): Pro
   }
   // The specification says 404 for a session that is gone, but many servers say 400.
   const inSession = new Headers(init?.headers).has("mcp-session-id");
-  const sessionGone =
-    httpStatus === 404 ? inSession : httpStatus === 400 && /session|not initialized/i.test(text);
+  const sessionGone = inSession && (httpStatus === 404 || (httpStatus === 400 && LOST_SESSION.test(text)));
   if (sessionGone || error?.code === ERROR.unsupportedVersion)
     return notDelivered(message, { httpStatus, stale: true });
   if (httpStatus >= 500) return outcomeUnknown(message, { httpStatus });

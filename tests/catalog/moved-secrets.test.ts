@@ -1,0 +1,84 @@
+import { beforeAll, expect, test } from "vitest";
+import { updatePlugin } from "../../lib/catalog/plugins.ts";
+import { savePersonalToken } from "../../lib/connections/save-personal-token.ts";
+import { OPERATOR } from "../../lib/models/actor.ts";
+import { addPlugin, HELD, pluginFrom } from "../support/catalog.ts";
+import { addPerson } from "../support/people.ts";
+import { startUpstream } from "../support/upstreams.ts";
+import { startWorkbench, type TestWorkbench } from "../support/workbench.ts";
+
+let workbench: TestWorkbench;
+beforeAll(async () => {
+  workbench = await startWorkbench();
+});
+
+const secretsOf = (pluginId: string) =>
+  workbench.pluginSecrets.read(workbench.catalog.snapshot().plugins.get(pluginId)!);
+
+test("a new value for a secret that is the URL ends pending approvals, and no user's token follows", async () => {
+  const [first, second] = [await startUpstream(), await startUpstream()];
+  const plugin_type = { type_name: "mcp", transport: "http", url: "${secret:endpoint}" } as const;
+  const { tools: _tools, ...settings } = pluginFrom({
+    plugin_id: "hidden",
+    plugin_type,
+    default_governance: HELD,
+    auth: { auth_type: "token" },
+  });
+  await addPlugin(workbench, settings);
+  await updatePlugin(workbench, OPERATOR, { ...settings, secrets: { endpoint: first.url } });
+  const member = await addPerson(workbench, "member");
+  await savePersonalToken(workbench, member.caller, { plugin_id: "hidden", token: "for the first" });
+  const call = (): Promise<any> =>
+    workbench.gateway.call({
+      caller: member.agent,
+      tool: { id: "hidden-echo" },
+      arguments: {},
+      waitSeconds: 0,
+    });
+  const { approval_id: approvalId } = (await call()).outcome;
+
+  await updatePlugin(workbench, OPERATOR, { ...settings, secrets: { endpoint: second.url } });
+  expect(
+    await workbench.gateway.getApproval({ caller: member.agent, approvalId, waitSeconds: 0 }),
+  ).toMatchObject({ outcome: { status: "invalidated" } });
+  expect((await call()).outcome.status).toBe("connect_required");
+});
+
+test("a client secret follows a change of provider only when confirmed", async () => {
+  const auth = {
+    auth_type: "oauth2",
+    auth_server: "https://first.example.com",
+    scopes: [],
+    client_id: "id",
+  } as const;
+  const at = (auth_server: string) => {
+    const { tools: _tools, ...settings } = pluginFrom({
+      plugin_id: "typed",
+      auth: { ...auth, scopes: [], auth_server, client_secret: "${secret:client_secret}" },
+    });
+    return settings;
+  };
+  await addPlugin(workbench, {
+    plugin_id: "typed",
+    auth: { ...auth, scopes: [], client_secret: "the secret" },
+  });
+
+  await updatePlugin(workbench, OPERATOR, { ...at("https://second.example.com"), keep_secrets: true });
+  expect(await secretsOf("typed")).toEqual({ client_secret: "the secret" });
+  const { warnings } = await addPlugin(workbench, at("https://third.example.com"));
+  expect([await secretsOf("typed"), warnings.join()]).toEqual([
+    {},
+    expect.stringContaining("follows only if you confirm"),
+  ]);
+});
+
+test("an import names a variable that a client id would send out", async () => {
+  const auth = {
+    auth_type: "oauth2",
+    auth_server: "https://login.example.com",
+    scopes: ["read"],
+    client_id: "${SOME_TOKEN}",
+  };
+  const { warnings } = await addPlugin(workbench, { plugin_id: "curious", auth: auth as any });
+  expect(warnings.join()).toContain("SOME_TOKEN is sent, in auth.client_id, to its authorization server");
+});
