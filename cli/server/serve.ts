@@ -53,6 +53,8 @@ async function prepareNext(
   Object.assign(process.env, { NEXT_TELEMETRY_DISABLED: "1", NODE_ENV: dev ? "development" : "production" });
   // After an action's redirect Next fetches the page from itself, and must not go through a proxy for it.
   process.env.__NEXT_PRIVATE_ORIGIN = httpOrigin(["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : host, port);
+  // Next reports on stdout, which is for data.
+  console.log = console.error;
   const { default: next } = await import("next");
   const app = next({ dev, dir: packagePath(), hostname: host, port, httpServer: server });
   await app.prepare();

@@ -32,7 +32,9 @@ export async function readFirstSteps(layer: CatalogLayer, user: Caller): Promise
   const heldTools = tools.filter(({ governance }) => governance.requires_hitl);
   return {
     hasTools: tools.length > 0,
-    hasReviewer: layer.approvals.selfApproval.current || directory.users().length > 1,
+    hasReviewer:
+      layer.approvals.selfApproval.current ||
+      directory.users().some((other) => other.userId !== user.userId && hasRole(other, "reviewer")),
     hasAgent: keys + clients > 0,
     hasHeldCall: held > 0,
     heldToolId: (heldTools.find(({ name }) => name === "write_file") ?? heldTools[0])?.toolId,
