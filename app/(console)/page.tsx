@@ -2,9 +2,9 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
+import { BudgetUseCard } from "@/components/limits/budget-use-card.tsx";
 import { ActivityCharts } from "@/components/overview/activity-charts.tsx";
 import { Attention } from "@/components/overview/attention.tsx";
-import { Budgets } from "@/components/overview/budgets.tsx";
 import { Checklist } from "@/components/overview/checklist.tsx";
 import { OwnCalls } from "@/components/overview/own-calls.tsx";
 import { PageHeader } from "@/components/ui/layout.tsx";
@@ -33,7 +33,7 @@ export default async function OverviewPage({
     budgetUse(services, user, 7),
     readsLog ? null : recentCalls(services, user, user.userId),
   ]);
-  const budgetCard = <Budgets uses={budgets} role={user.role} />;
+  const budgetCard = <BudgetUseCard uses={budgets} role={user.role} offerSetting={user.role === "admin"} />;
   return (
     <>
       <PageHeader title="Overview" />
@@ -41,8 +41,8 @@ export default async function OverviewPage({
       <LiveRefresh topic="catalog" />
       <LiveRefresh topic="upstreams" />
       <div className="grid grid-cols-1 gap-4">
-        {steps && <Checklist steps={steps} />}
-        <Attention attention={attention} />
+        {steps && <Checklist steps={steps} selfApproval={services.approvals.selfApproval.current} />}
+        <Attention attention={attention} quiet={steps !== null} />
         {activity && (
           <ActivityCharts activity={activity} period={period}>
             {budgetCard}

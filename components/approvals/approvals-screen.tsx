@@ -20,6 +20,8 @@ import { RequestList } from "./request-list.tsx";
 import { type RequestRow, toRows } from "./request-rows.ts";
 
 const VIEWS = ["inbox", "history", "grants"] as const;
+const DECIDING_KEYS =
+  "A approves the open request, E edits it, R rejects it, and X selects it to decide several at once.";
 type View = (typeof VIEWS)[number];
 type Query = Record<string, string | undefined>;
 
@@ -52,12 +54,16 @@ export async function ApprovalsScreen({ visit, query, openId }: ScreenProps): Pr
   ]);
   const rows = toRows(visit, page?.items ?? [], (id) => hrefWith(`/approvals/${id}`, { ...filters, cursor }));
 
+  const hasPane = Boolean(openId) || rows.length > 0;
+
   return (
     <>
       <div className={cn(openId && "max-lg:sr-only")}>
         <Heading visit={visit} view={view} />
       </div>
-      <div className="grid grid-cols-1 items-start gap-4 lg:grid-cols-[22rem_minmax(0,1fr)]">
+      <div
+        className={cn("grid grid-cols-1 items-start gap-4", hasPane && "lg:grid-cols-[22rem_minmax(0,1fr)]")}
+      >
         <div className={cn("lg:sticky lg:top-4", openId && "max-lg:hidden")}>
           <Filters key={view} view={view} query={query} reviews={hasRole(user, "reviewer")} />
           <Card flush>
@@ -87,7 +93,13 @@ export async function ApprovalsScreen({ visit, query, openId }: ScreenProps): Pr
             nextHref={nextToDecide(rows, details.approval.id)?.href ?? listHref}
           />
         ) : (
-          (openId || rows.length > 0) && <NothingOpen missing={Boolean(openId)} listHref={listHref} />
+          hasPane && (
+            <NothingOpen
+              missing={Boolean(openId)}
+              decides={rows.some(({ decidable }) => decidable)}
+              listHref={listHref}
+            />
+          )
         )}
       </div>
     </>
@@ -126,7 +138,7 @@ function Filters({ view, query, reviews }: { view: View; query: Query; reviews: 
   return (
     <FilterBar>
       {view === "history" && <input type="hidden" name="view" value={view} />}
-      <div className={cn("min-w-32 flex-1", view === "history" && reviews && "basis-full")}>
+      <div className={cn("grow-9 basis-32 lg:max-w-88", view === "history" && reviews && "basis-full")}>
         <Input
           type="search"
           name="search"
@@ -152,13 +164,21 @@ function Filters({ view, query, reviews }: { view: View; query: Query; reviews: 
   );
 }
 
-function NothingOpen({ missing, listHref }: { missing: boolean; listHref: string }): ReactNode {
+function NothingOpen({
+  missing,
+  decides,
+  listHref,
+}: {
+  missing: boolean;
+  decides: boolean;
+  listHref: string;
+}): ReactNode {
   return missing ? (
     <Card>
       <EmptyState
         icon={SearchX}
         title="There is no such request"
-        description="Or it is for other reviewers, or above your clearance."
+        description="Or it is not open to you: only its requester and those who may review it can see it."
         actions={<ButtonLink href={listHref}>Back to the list</ButtonLink>}
       />
     </Card>
@@ -167,7 +187,7 @@ function NothingOpen({ missing, listHref }: { missing: boolean; listHref: string
       <EmptyState
         icon={MousePointerClick}
         title="Open a request"
-        description="J and K move through the list. A approves the open request, E edits it, R rejects it, and X ticks it to decide several at once."
+        description={`J and K move through the list. ${decides ? DECIDING_KEYS : ""}`}
       />
     </Card>
   );

@@ -46,7 +46,7 @@ export function BulkBar({ decidable, chosen }: { decidable: RequestRow[]; chosen
     <div className="flex h-11 items-center gap-1.5 border-b px-3">
       <Choice
         label={
-          <span className="ml-1 text-muted text-xs">{any ? `${chosen.length} ticked` : "Tick all"}</span>
+          <span className="ml-1 text-muted text-xs">{any ? `${chosen.length} selected` : "Select all"}</span>
         }
         className="mr-auto"
         checked={all}
@@ -84,7 +84,7 @@ function BatchDialog({ batch: { verb, rows }, onDone, onClose }: BatchDialogProp
     <Dialog open onOpenChange={onClose} shape="wide" title={`${title}?`} description={description}>
       <Form action={(form) => decideSeveralAction(seen, form)} onDone={onDone}>
         {verb === "Reject" && <ReasonField />}
-        <ul aria-label="Ticked requests" className="divide-y rounded-md border">
+        <ul aria-label="Selected requests" className="divide-y rounded-md border">
           {rows.map((row) => (
             <li key={row.id} className="wrap-anywhere px-3 py-2">
               <Code className="font-medium">{row.toolId}</Code> for {row.requester}

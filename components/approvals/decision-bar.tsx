@@ -91,7 +91,7 @@ export function DecisionBar({
         </Notice>
       )}
       {approved ? (
-        <p className="text-muted">You approved this. It waits for someone else.</p>
+        <p className="flex-1 basis-56 text-muted">You approved this. It waits for someone else.</p>
       ) : (
         <>
           <Button
@@ -105,7 +105,7 @@ export function DecisionBar({
             Approve <Key letter="A" />
           </Button>
           <Button className="max-sm:flex-1" disabled={!ready} onClick={() => setDialog("options")}>
-            {mayGrant ? "Comment or allow…" : "Comment…"}
+            Approve with options…
           </Button>
         </>
       )}

@@ -16,7 +16,7 @@ export function GrantList({ visit: { services, user } }: { visit: Visit }): Reac
         <EmptyState
           icon={Timer}
           title="No grant is in force"
-          description="When approving a request, a reviewer can choose “Comment or allow…” to let that person use the tool for a while without asking."
+          description="When approving a request, a reviewer can choose “Approve with options…” to let that person use the tool for a while without asking."
         />
       </Card>
     );

@@ -4,16 +4,18 @@ import { withdrawAction } from "@/app/(console)/approvals/actions.ts";
 import { ConfirmButton } from "@/components/ui/action-button.tsx";
 import { CostBadge, SensitivityBadge, StatusBadge } from "@/components/ui/badge.tsx";
 import { ButtonLink } from "@/components/ui/button.tsx";
+import { CallList } from "@/components/ui/call-list.tsx";
 import { Code } from "@/components/ui/code.tsx";
 import { DiffView } from "@/components/ui/diff-view.tsx";
 import { Time } from "@/components/ui/time.tsx";
+import { VisibleText } from "@/components/ui/visible-text.tsx";
 import { describeCause } from "@/lib/approvals/approval.ts";
 import type { ApprovalDetails } from "@/lib/gateway/held/details.ts";
 import type { Caller } from "@/lib/models/actor.ts";
 import { DecisionBar } from "./decision-bar.tsx";
 import { editableJson, Payload } from "./payload.tsx";
 import { Folded, RequestFacts } from "./request-facts.tsx";
-import { RecentCalls, Result, Timeline } from "./request-story.tsx";
+import { Result, Timeline } from "./request-story.tsx";
 import { RequestWarnings } from "./request-warnings.tsx";
 
 interface RequestDetailProps {
@@ -64,7 +66,7 @@ export function RequestDetail({ details, user, listHref, nextHref }: RequestDeta
         </Section>
         {details.recentCalls.length > 0 && (
           <Section title="The requester's recent calls">
-            <RecentCalls calls={details.recentCalls} />
+            <CallList calls={details.recentCalls} />
           </Section>
         )}
       </div>
@@ -106,7 +108,9 @@ function Heading({
         <b className="font-semibold">{approval.requesterEmail}</b> {pending ? "wants" : "asked"} to run{" "}
         <Code className="font-semibold">{approval.toolId}</Code>
       </h2>
-      <p className="text-muted">{approval.causes.map(describeCause).join(" ")}</p>
+      <p className="text-muted">
+        <VisibleText text={approval.causes.map(describeCause).join(" ")} />
+      </p>
       <div className="flex flex-wrap items-center gap-1">
         <StatusBadge value={approval.status} />
         <SensitivityBadge value={approval.sensitivity} />

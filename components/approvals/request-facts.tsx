@@ -12,7 +12,9 @@ export function RequestFacts({ details }: { details: ApprovalDetails }): ReactNo
   const { approval, toolDescription, usesPersonalCredential } = details;
   const { client, via } = approval.caller;
   const pending = approval.status === "pending";
-  const through = client ? `${client.kind === "key" ? "Key" : "Client"} “${client.name}”` : labelOf(via);
+  const byHand = via === "console";
+  const door = byHand ? "The playground" : labelOf(via);
+  const through = client ? `${client.kind === "key" ? "Key" : "Client"} “${client.name}”` : door;
   return (
     <Facts
       facts={[
@@ -21,7 +23,9 @@ export function RequestFacts({ details }: { details: ApprovalDetails }): ReactNo
         ["Needs", pending && needsOf(approval)],
         [
           "Agent",
-          pending && <AgentPresence key="agent" waitingUntil={approval.waitingUntil} now={new Date()} />,
+          pending && !byHand && (
+            <AgentPresence key="agent" waitingUntil={approval.waitingUntil} now={new Date()} />
+          ),
         ],
         ["Tool", toolDescription && <Folded key="tool" text={toolDescription} />],
       ]}

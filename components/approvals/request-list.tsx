@@ -48,7 +48,7 @@ export function RequestList({ rows, openId }: { rows: RequestRow[]; openId: stri
             {decidable.length > 0 && (
               <Choice
                 hideLabel
-                label={`Tick ${row.toolId} of ${row.requester}`}
+                label={`Select ${row.toolId} of ${row.requester}`}
                 className={cn("py-2.5 pr-1 pl-3", !row.decidable && "invisible")}
                 checked={isTicked(row)}
                 onChange={() => toggle(row)}

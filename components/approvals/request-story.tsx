@@ -2,13 +2,11 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { StatusBadge } from "@/components/ui/badge.tsx";
 import { cn } from "@/components/ui/cn.ts";
-import { Code } from "@/components/ui/code.tsx";
 import { formatDuration, hrefWith, labelOf } from "@/components/ui/format.ts";
 import { Time } from "@/components/ui/time.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
 import type { Approval, Review } from "@/lib/approvals/approval.ts";
 import type { ApprovalDetails } from "@/lib/gateway/held/details.ts";
-import type { RecentCall } from "@/lib/governance/past-calls.ts";
 import { type Caller, hasRole } from "@/lib/models/actor.ts";
 import { Payload } from "./payload.tsx";
 
@@ -87,21 +85,5 @@ export function Result({
         </Link>
       )}
     </p>
-  );
-}
-
-export function RecentCalls({ calls }: { calls: RecentCall[] }): ReactNode {
-  return (
-    <ul className="grid grid-cols-1 gap-1.5">
-      {calls.map(({ callId, toolId, at, outcome }) => (
-        <li key={callId} className="flex items-center gap-2">
-          <Code className="mr-auto truncate">{toolId}</Code>
-          <StatusBadge value={outcome} />
-          <span className="w-18 shrink-0 text-right text-muted text-xs">
-            <Time value={at} relative />
-          </span>
-        </li>
-      ))}
-    </ul>
   );
 }

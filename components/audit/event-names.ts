@@ -39,7 +39,9 @@ export function detailsOf({ details }: ExportedRecord): JsonObject {
 
 /** What the record is about, in a word or two. */
 export function subjectOf(record: ExportedRecord): string {
-  const { email, name, slug } = detailsOf(record);
+  const details = detailsOf(record);
+  // What is added or removed has its name only among its fields.
+  const { email, name, slug } = Object.assign({}, details.before, details.after, details) as JsonObject;
   return (
     [record.tool_id, record.plugin_id, name, email, slug].find((value) => typeof value === "string") ?? ""
   );

@@ -3,7 +3,7 @@
 import Link from "next/link";
 import { type ReactNode, useState } from "react";
 import { matchingToolsAction, updateGovernanceAction } from "@/app/(console)/governance/actions.ts";
-import { ApprovalBadge, CostBadge, SensitivityBadge } from "@/components/ui/badge.tsx";
+import { ApprovalBadge, CostBadge, GovernanceBadges, SensitivityBadge } from "@/components/ui/badge.tsx";
 import { Button } from "@/components/ui/button.tsx";
 import { Code } from "@/components/ui/code.tsx";
 import { CancelButton, Dialog } from "@/components/ui/dialog.tsx";
@@ -61,10 +61,10 @@ export function ToolTable({ rows, editing, showSource, linked = true }: ToolTabl
         </Th>
       )}
       <Th>Tool</Th>
-      <Th>Approval</Th>
-      <Th>Sensitivity</Th>
-      <Th>Cost</Th>
-      {showSource && <Th>Comes from</Th>}
+      <Th className="max-md:hidden">Approval</Th>
+      <Th className="max-md:hidden">Sensitivity</Th>
+      <Th className="max-md:hidden">Cost</Th>
+      {showSource && <Th className="max-md:hidden">Comes from</Th>}
       {editing && (
         <Th>
           <span className="sr-only">Actions</span>
@@ -130,7 +130,7 @@ function ToolCells({
   const id = <Code className="font-medium">{row.toolId}</Code>;
   return (
     <>
-      <Td className="w-full min-w-56">
+      <Td className="w-full md:min-w-56">
         {linked ? (
           <Link href={toolPath(row.toolId)} prefetch={false} className="hover:underline">
             {id}
@@ -142,17 +142,22 @@ function ToolCells({
         <p className="wrap-anywhere line-clamp-1 text-muted text-xs">
           <VisibleText text={row.summary} />
         </p>
+        <div className="mt-1 md:hidden">
+          <GovernanceBadges governance={row.governance} />
+        </div>
       </Td>
-      <Td>
+      <Td className="max-md:hidden">
         <ApprovalBadge governance={row.governance} />
       </Td>
-      <Td>
+      <Td className="max-md:hidden">
         <SensitivityBadge value={row.governance.data_sensitivity} />
       </Td>
-      <Td>
+      <Td className="max-md:hidden">
         <CostBadge value={row.governance.cost} />
       </Td>
-      {showSource && <Td className="whitespace-nowrap text-muted text-xs">{SOURCE_LABELS[row.source]}</Td>}
+      {showSource && (
+        <Td className="whitespace-nowrap text-muted text-xs max-md:hidden">{SOURCE_LABELS[row.source]}</Td>
+      )}
     </>
   );
 }

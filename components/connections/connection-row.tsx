@@ -29,7 +29,7 @@ export function ConnectionRow({ connection, revoke }: ConnectionRowProps): React
 
   async function revokeAndTell(id: string): Promise<ActionResult> {
     const result = await revoke(id);
-    if (result.ok && result.value.revokedAtProvider) toast("Deleted here and revoked at the provider");
+    if (result.ok && result.value.revokedAtProvider) toast("Deleted here and revoked at the provider.");
     else if (result.ok)
       toast("Deleted here. The token may still be valid where it was issued: revoke it there too.", "accent");
     return result;

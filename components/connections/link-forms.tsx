@@ -6,6 +6,7 @@ import { Code } from "@/components/ui/code.tsx";
 import { Field, Form, FormActions, Submit } from "@/components/ui/form.tsx";
 import { Input } from "@/components/ui/inputs.tsx";
 import { Facts } from "@/components/ui/layout.tsx";
+import { VisibleText } from "@/components/ui/visible-text.tsx";
 import { Scopes } from "./scopes.tsx";
 
 interface Subject {
@@ -54,7 +55,7 @@ export function TokenForm({
   return (
     <Form action={action}>
       <Terms {...subject} />
-      <Field name="token" label="Personal token" hint={instructions}>
+      <Field name="token" label="Personal token" hint={instructions && <VisibleText text={instructions} />}>
         <Input type="password" autoComplete="off" required />
       </Field>
       <FormActions>

@@ -27,12 +27,18 @@ export function ClearanceOptions(): ReactNode {
   ));
 }
 
+interface AccessFieldsProps {
+  groups: string[];
+  user?: UserSummary;
+  suggestedRole?: Role;
+}
+
 /** Role, clearance and groups, for a new user or for `user`. */
-export function AccessFields({ groups, user }: { groups: string[]; user?: UserSummary }): ReactNode {
+export function AccessFields({ groups, user, suggestedRole }: AccessFieldsProps): ReactNode {
   return (
     <>
       <Field name="role" label="Role">
-        <Select defaultValue={user?.role}>
+        <Select defaultValue={user?.role ?? suggestedRole}>
           {Object.entries(ROLE_DUTIES).map(([role, duty]) => (
             <option key={role} value={role}>
               {labelOf(role)}: {duty}
@@ -64,7 +70,7 @@ export function AccessFields({ groups, user }: { groups: string[]; user?: UserSu
           {groups.length === 0 && (
             <p className="text-muted">
               There are no{" "}
-              <Link href="/people/groups" prefetch={false} className="text-accent underline">
+              <Link href="/people/groups" prefetch={false} className="link">
                 groups
               </Link>{" "}
               yet.

@@ -43,7 +43,7 @@ export function ClientTable({ clients }: { clients: AllowedClient[] }): ReactNod
               question={`Revoke ${client.name}?`}
               consequence="It is signed out at once, and its held calls will not run. It can ask to be allowed again."
               confirmLabel="Revoke agent"
-              success="Agent revoked"
+              success="Agent revoked."
             >
               Revoke
             </ConfirmButton>

@@ -75,7 +75,7 @@ function Standing({ of: key }: { of: KeySummary }): ReactNode {
         question={`Revoke ${key.name}?`}
         consequence="Whatever uses this key is refused at once, and its held calls will not run. This cannot be undone."
         confirmLabel="Revoke key"
-        success="Key revoked"
+        success="Key revoked."
       >
         Revoke
       </ConfirmButton>

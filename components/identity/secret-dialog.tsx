@@ -26,10 +26,16 @@ export function SecretDialog({
   title,
   description,
   trigger,
+  defaultOpen,
   ...form
-}: SecretFormProps & { title: string; description?: string; trigger: ReactElement }): ReactNode {
+}: SecretFormProps & {
+  title: string;
+  description?: string;
+  trigger: ReactElement;
+  defaultOpen?: boolean;
+}): ReactNode {
   return (
-    <Dialog title={title} description={description} trigger={trigger}>
+    <Dialog title={title} description={description} trigger={trigger} defaultOpen={defaultOpen}>
       <SecretForm {...form} />
     </Dialog>
   );

@@ -36,7 +36,7 @@ export function UserActions({ user }: { user: UserSummary }): ReactNode {
         question={`Disable ${user.email}?`}
         consequence="They are signed out at once, their keys and agents are refused, and their held calls will not run. You can enable them again."
         confirmLabel="Disable user"
-        success="User disabled"
+        success="User disabled."
       >
         Disable
       </ConfirmButton>

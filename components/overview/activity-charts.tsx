@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { type Bar, BarList } from "@/components/ui/bar-list.tsx";
 import { Code } from "@/components/ui/code.tsx";
 import { formatDuration, formatNumber, hrefWith } from "@/components/ui/format.ts";
 import { Card } from "@/components/ui/layout.tsx";
@@ -6,7 +7,6 @@ import { Tabs } from "@/components/ui/navigation.tsx";
 import { Time } from "@/components/ui/time.tsx";
 import type { Activity, Period, Step } from "@/lib/audit/activity.ts";
 import { DECISION_TYPES } from "@/lib/audit/tallies.ts";
-import { type Bar, BarList } from "./bar-list.tsx";
 import { OutcomeChart } from "./outcome-chart.tsx";
 
 /** `children` is the last card of the grid. */

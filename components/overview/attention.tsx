@@ -12,9 +12,11 @@ import { VisibleText } from "@/components/ui/visible-text.tsx";
 import type { Approval } from "@/lib/approvals/approval.ts";
 import type { NeedsAttention, PluginNote, Some } from "@/lib/overview/attention.ts";
 
-export function Attention({ attention }: { attention: NeedsAttention }): ReactNode {
+/** `quiet` leaves out the all-clear, which would contradict a checklist above it. */
+export function Attention({ attention, quiet }: { attention: NeedsAttention; quiet: boolean }): ReactNode {
   const { toDecide, waiting, changed, failing } = attention;
   if (Object.values(attention).every(({ total }) => total === 0)) {
+    if (quiet) return null;
     return (
       <Card>
         <p className="flex items-center gap-2">
@@ -40,7 +42,13 @@ export function Attention({ attention }: { attention: NeedsAttention }): ReactNo
         items={waiting}
         row={approvalRow}
       />
-      <Group title="Changed tools to review" tone="warning" all="/catalog" items={changed} row={pluginRow} />
+      <Group
+        title="Changed tools to review"
+        tone="warning"
+        all="/catalog/review"
+        items={changed}
+        row={pluginRow}
+      />
       <Group title="Failing upstreams" tone="danger" all="/catalog" items={failing} row={pluginRow} />
     </div>
   );

@@ -6,7 +6,7 @@ import { cn } from "@/components/ui/cn.ts";
 import { Card } from "@/components/ui/layout.tsx";
 import type { FirstSteps } from "@/lib/overview/first-steps.ts";
 
-export function Checklist({ steps }: { steps: FirstSteps }): ReactNode {
+export function Checklist({ steps, selfApproval }: { steps: FirstSteps; selfApproval: boolean }): ReactNode {
   const items = [
     {
       done: steps.hasTools,
@@ -17,9 +17,9 @@ export function Checklist({ steps }: { steps: FirstSteps }): ReactNode {
     },
     {
       done: steps.hasReviewer,
-      title: "Have someone to review",
+      title: selfApproval ? "Choose who reviews: you do" : "Invite a reviewer",
       hint: "Nobody approves their own call, so invite a second person.",
-      href: "/people",
+      href: "/people?invite=reviewer",
       action: "Invite",
     },
     {
@@ -38,8 +38,10 @@ export function Checklist({ steps }: { steps: FirstSteps }): ReactNode {
     },
     {
       done: false,
-      title: "Approve it",
-      hint: "The call waits in the inbox, and runs once it is approved.",
+      title: selfApproval ? "Approve it" : "Have your reviewer approve it",
+      hint: selfApproval
+        ? "The call waits in the inbox, and runs once you approve it."
+        : "The call waits in their inbox, and runs once they approve it.",
       href: "/approvals",
       action: "Open the inbox",
     },

@@ -28,7 +28,7 @@ export function LLMSettings({ status }: { status: LLMStatus }): ReactNode {
   function done(value: unknown): void {
     if (typeof value === "string") setTestResult(value);
     else {
-      toast("LLM saved");
+      toast("LLM saved.");
       setSaves(saves + 1);
     }
   }
@@ -52,7 +52,7 @@ export function LLMSettings({ status }: { status: LLMStatus }): ReactNode {
               question="Stop using the LLM?"
               consequence="Its settings and key are deleted. Tasks will be routed by search, which cannot fill in arguments."
               confirmLabel="Remove"
-              success="LLM removed"
+              success="LLM removed."
             >
               Remove
             </ConfirmButton>

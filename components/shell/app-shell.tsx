@@ -1,6 +1,6 @@
-import { Menu } from "lucide-react";
+import { Inbox, Menu } from "lucide-react";
 import type { ReactNode } from "react";
-import { Button } from "@/components/ui/button.tsx";
+import { Button, ButtonLink } from "@/components/ui/button.tsx";
 import { Dialog } from "@/components/ui/dialog.tsx";
 import { Brand } from "./brand.tsx";
 import { CommandPalette, PaletteButton, type PaletteProps } from "./command-palette.tsx";
@@ -46,7 +46,12 @@ export function AppShell({ user, signOut, findTools, marks, children }: AppShell
           <div className="mt-4 border-t pt-2">{account}</div>
         </Dialog>
         <Brand />
-        <PaletteButton className="ml-auto grid size-8 place-items-center rounded-md text-muted" />
+        <ButtonLink href="/approvals" variant="ghost" size="small" className="ml-auto h-8 px-2">
+          <Inbox aria-hidden />
+          <span className="sr-only">Approvals</span>
+          {marks["/approvals"]}
+        </ButtonLink>
+        <PaletteButton className="grid size-8 place-items-center rounded-md text-muted" />
       </header>
       <CommandPalette userRole={user.role} findTools={findTools} />
       <main id="main" className="mx-auto max-w-7xl px-4 py-5 md:px-8 md:py-7">

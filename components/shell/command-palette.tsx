@@ -1,7 +1,19 @@
 "use client";
 
 import { Command } from "cmdk";
-import { type LucideIcon, Plus, Search, SunMoon, Upload, UserRound, Wrench } from "lucide-react";
+import {
+  Bot,
+  ListChecks,
+  type LucideIcon,
+  Plus,
+  Search,
+  SunMoon,
+  Upload,
+  UserPlus,
+  UserRound,
+  Users,
+  Wrench,
+} from "lucide-react";
 import { useRouter } from "next/navigation";
 import { type ReactNode, useEffect, useState } from "react";
 import { toolPath } from "@/components/catalog/paths.ts";
@@ -24,6 +36,11 @@ const ACCOUNT: Destination = { href: "/account", label: "Your account", icon: Us
 const ADMIN_SHORTCUTS: Destination[] = [
   { href: "/catalog/new", label: "Add a plugin", icon: Plus },
   { href: "/catalog/import", label: "Import a config", icon: Upload },
+  { href: "/catalog/review", label: "Review changed tools", icon: ListChecks },
+  { href: "/rules/new", label: "Add a rule", icon: Plus },
+  { href: "/people?invite=member", label: "Invite a user", icon: UserPlus },
+  { href: "/people/groups", label: "Groups", icon: Users },
+  { href: "/people/services", label: "Service accounts", icon: Bot },
 ];
 
 export interface FoundTool {
@@ -70,7 +87,7 @@ export function CommandPalette(props: PaletteProps): ReactNode {
 function Commands({ userRole, findTools, close }: PaletteProps & { close(): void }): ReactNode {
   const router = useRouter();
   const [query, setQuery] = useState("");
-  const tools = useFoundTools(query.trim(), findTools);
+  const { tools, searching } = useFoundTools(query.trim(), findTools);
   const fits = (label: string): boolean => label.toLowerCase().includes(query.trim().toLowerCase());
   const everyPage = [
     ...sectionsFor(userRole).flatMap((section) => section.pages),
@@ -137,26 +154,31 @@ function Commands({ userRole, findTools, close }: PaletteProps & { close(): void
       </Command.List>
       {pages.length + themes.length + tools.length === 0 && (
         <p role="status" className="py-6 text-center text-muted">
-          No page or tool matches.
+          {searching ? "Searching…" : "No page or tool matches."}
         </p>
       )}
     </Command>
   );
 }
 
-function useFoundTools(query: string, findTools: PaletteProps["findTools"]): FoundTool[] {
-  const [tools, setTools] = useState<FoundTool[]>([]);
+function useFoundTools(
+  query: string,
+  findTools: PaletteProps["findTools"],
+): { tools: FoundTool[]; searching: boolean } {
+  const [found, setFound] = useState({ query: "", tools: [] as FoundTool[] });
   useEffect(() => {
     if (query.length < 2) return;
     let current = true;
     const timer = setTimeout(async () => {
       const result = await findTools(query).catch(() => null);
-      if (current && result?.ok) setTools(result.value);
+      if (current) setFound({ query, tools: result?.ok ? result.value : [] });
     }, TYPING_PAUSE_MS);
     return () => {
       current = false;
       clearTimeout(timer);
     };
   }, [query, findTools]);
-  return query.length < 2 ? [] : tools;
+  return query.length < 2
+    ? { tools: [], searching: false }
+    : { tools: found.tools, searching: found.query !== query };
 }

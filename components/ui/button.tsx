@@ -2,6 +2,7 @@ import { LoaderCircle } from "lucide-react";
 import Link from "next/link";
 import type { ComponentProps, ReactNode } from "react";
 import { cn } from "./cn.ts";
+import { LinkProgress } from "./link-progress.tsx";
 
 const VARIANTS = {
   primary: "bg-accent text-on-accent hover:bg-accent/90",
@@ -55,9 +56,15 @@ export function ButtonLink({
   variant,
   size,
   className,
+  children,
   ...props
 }: ComponentProps<typeof Link> & ButtonLook): ReactNode {
-  return <Link prefetch={false} className={buttonClass({ variant, size, className })} {...props} />;
+  return (
+    <Link prefetch={false} className={buttonClass({ variant, size, className })} {...props}>
+      {children}
+      <LinkProgress />
+    </Link>
+  );
 }
 
 export function Kbd({ children }: { children: ReactNode }): ReactNode {

@@ -17,7 +17,7 @@ export function CopyButton({
   async function copy(): Promise<void> {
     try {
       await navigator.clipboard.writeText(text);
-      toast("Copied");
+      toast("Copied.");
     } catch {
       toast("The browser refused to copy. Select the text instead.", "warning");
     }

@@ -27,6 +27,7 @@ interface DialogProps {
   /** The button that opens it. Without one, set `open`. */
   trigger?: ReactElement;
   open?: boolean;
+  defaultOpen?: boolean;
   onOpenChange?(open: boolean): void;
   shape?: keyof typeof SHAPES;
   children: ReactNode;
@@ -37,11 +38,12 @@ export function Dialog({
   description,
   trigger,
   open,
+  defaultOpen = false,
   onOpenChange,
   shape = "narrow",
   children,
 }: DialogProps): ReactNode {
-  const [ownOpen, setOwnOpen] = useState(false);
+  const [ownOpen, setOwnOpen] = useState(defaultOpen);
   function setOpen(next: boolean): void {
     setOwnOpen(next);
     onOpenChange?.(next);

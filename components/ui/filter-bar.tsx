@@ -28,7 +28,7 @@ export function FilterBar({ children }: { children: ReactNode }): ReactNode {
     <search className="mb-3" aria-busy={busy}>
       <form
         key={generation}
-        className="flex flex-wrap items-center gap-2 [&>input]:w-64 [&>input]:max-sm:w-full [&>select]:w-auto [&>select]:max-w-56"
+        className="flex flex-wrap items-center gap-2 [&>input]:w-64 [&>input]:max-sm:w-full [&>select]:w-auto [&>select]:max-w-56 [&>select]:max-sm:grow"
         onChange={(event) => apply(event, event.target instanceof HTMLInputElement ? TYPING_PAUSE_MS : 0)}
         onSubmit={(event) => {
           event.preventDefault();

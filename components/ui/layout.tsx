@@ -25,7 +25,7 @@ export function PageHeader({
             prefetch={false}
             className="mb-1 -ml-1 inline-flex items-center text-muted hover:text-ink"
           >
-            <ChevronLeft className="size-4" aria-hidden />
+            <ChevronLeft className="size-4 shrink-0" aria-hidden />
             {back.label}
           </Link>
         )}

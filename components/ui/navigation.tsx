@@ -2,6 +2,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { ButtonLink } from "./button.tsx";
 import { cn } from "./cn.ts";
+import { LinkProgress } from "./link-progress.tsx";
 
 export interface Tab {
   href: string;
@@ -25,6 +26,7 @@ export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): ReactNode
           )}
         >
           {tab.label}
+          <LinkProgress />
         </Link>
       ))}
     </nav>

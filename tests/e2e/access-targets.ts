@@ -13,7 +13,7 @@ export interface Target {
 }
 
 /** Next's own pages, and the route whose operations are listed one by one. */
-const NOT_TARGETS = /^\/(_|icon\.svg|api\/v1\/)/;
+const NOT_TARGETS = /^\/(_|icon\.svg|favicon\.ico|api\/v1\/)/;
 
 const read = (...path: string[]) => readFileSync(packagePath(...path), "utf8");
 

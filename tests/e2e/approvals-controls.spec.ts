@@ -20,7 +20,7 @@ test("a rule is started from a template, checked as it is typed, replayed and sa
   const s = await stage(services);
   for (const amount of [5, 50, 5000]) await s.call({ amount });
   await page.goto(`${server.url}/rules`);
-  await page.getByRole("link", { name: "New rule" }).click();
+  await page.getByRole("link", { name: "Add rule" }).click();
   await page.getByRole("button", { name: "Large amounts" }).click();
 
   await page.getByLabel("Condition").fill("caller.emial == 'x'");

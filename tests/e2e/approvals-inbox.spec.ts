@@ -131,7 +131,7 @@ test("several are approved at once, and a grant is given and revoked", async ({ 
   const s = await team("support");
   for (const amount of [1, 2]) await s.hold({ amount });
   await visit(page, s.first);
-  await page.getByLabel("Tick all").check();
+  await page.getByLabel("Select all").check();
   await button(page, "Approve 2").click();
   await s.hold({ amount: 3 });
   await button(page, "Approve 2 requests").click();
@@ -139,7 +139,7 @@ test("several are approved at once, and a grant is given and revoked", async ({ 
   await expect.poll(() => s.ran()).toHaveLength(2);
 
   await rows(page).click();
-  await button(page, "Comment or allow…").click();
+  await button(page, "Approve with options…").click();
   await page.getByLabel("without asking").selectOption("For 1 hour");
   await page.getByRole("dialog").getByRole("button", { name: "Approve" }).click();
   await expect(page.getByText("Nothing is waiting")).toBeVisible();

@@ -1,4 +1,3 @@
-import AxeBuilder from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
 import type { Services } from "../../lib/workbench.ts";
 import { addPlugin, HELD, setGovernance } from "../support/catalog.ts";
@@ -7,6 +6,7 @@ import { addPerson } from "../support/people.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
 import { startUpstream } from "../support/upstreams.ts";
 import { rest } from "../support/workbench.ts";
+import { expectAccessible } from "./accessible.ts";
 import { signInAs } from "./sign-in.ts";
 import { cleanUp, expect, servicesOf, test } from "./test.ts";
 
@@ -21,11 +21,6 @@ test.afterAll(cleanUp);
 
 const button = (page: Page, name: string | RegExp) => page.getByRole("button", { name, exact: true });
 const governanceOf = (toolId: string) => services.catalog.snapshot().tools.get(toolId)?.governance;
-
-async function expectAccessible(page: Page) {
-  const { violations } = await new AxeBuilder({ page }).analyze();
-  expect(violations.map(({ id, nodes }) => [id, nodes[0]?.html])).toEqual([]);
-}
 
 /** The test's own services write the change, and the server follows a moment later. */
 async function visit(page: Page, path: string, text: string) {

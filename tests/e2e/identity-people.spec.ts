@@ -24,7 +24,7 @@ test("an admin invites a user into a new group, who chooses a password and chang
 }) => {
   const admin = await signInAs(page, services, "admin");
   await page.goto(`${server.url}/people/groups`);
-  await press(page, "New group");
+  await press(page, "Add group");
   await page.getByLabel("Name").fill("finance");
   await press(page, "Create group");
   await expect(page.getByRole("row", { name: /finance 0 members/ })).toBeVisible();
@@ -65,7 +65,7 @@ test("an admin invites a user into a new group, who chooses a password and chang
 test("a service account's key works until it is revoked", async ({ page }) => {
   await signInAs(page, services, "admin");
   await page.goto(`${server.url}/people/services`);
-  await press(page, "New service account");
+  await press(page, "Add service account");
   await page.getByLabel("Name").fill("nightly-build");
   await press(page, "Create account");
   await press(page, "New key");

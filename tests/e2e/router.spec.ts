@@ -1,10 +1,9 @@
-import AxeBuilder from "@axe-core/playwright";
-import type { Page } from "@playwright/test";
 import { httpError, startLLM } from "../router/llm-server.ts";
 import { addOffice } from "../router/office.ts";
 import { connectAgent, textOf } from "../support/mcp.ts";
 import { addPerson } from "../support/people.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
+import { expectAccessible } from "./accessible.ts";
 import { signInAs } from "./sign-in.ts";
 import { cleanUp, expect, servicesOf, test } from "./test.ts";
 
@@ -18,10 +17,6 @@ test.beforeAll(async () => {
   await addOffice(services);
 });
 test.afterAll(cleanUp);
-
-async function expectAccessible(page: Page) {
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
-}
 
 test("an admin points a task that found nothing at its tool, and the agent's next try works", async ({
   page,

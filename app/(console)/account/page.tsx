@@ -37,7 +37,7 @@ export default async function AccountPage(): Promise<ReactNode> {
             title="Password"
             description="Changing it signs you out in other browsers. Keys keep working."
           >
-            <Form action={changePasswordAction} success="Password changed" resetOnSuccess>
+            <Form action={changePasswordAction} success="Password changed." resetOnSuccess>
               <input hidden readOnly autoComplete="username" value={account.email} />
               <Field name="current_password" label="Current password">
                 <Input type="password" autoComplete="current-password" required />

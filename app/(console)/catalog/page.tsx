@@ -1,9 +1,8 @@
-import { Library } from "lucide-react";
+import { Library, Plus } from "lucide-react";
 import type { ReactNode } from "react";
 import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
 import { AddCategory, EditCategory } from "@/components/catalog/category-buttons.tsx";
-import { paginate } from "@/components/catalog/paging.tsx";
 import { PluginBadge } from "@/components/catalog/plugin-badge.tsx";
 import { PluginBranch } from "@/components/catalog/plugin-branch.tsx";
 import { ReadOnlyNotice } from "@/components/catalog/read-only-notice.tsx";
@@ -14,6 +13,7 @@ import { countOf } from "@/components/ui/format.ts";
 import { Input } from "@/components/ui/inputs.tsx";
 import { Card, EmptyState, PageHeader } from "@/components/ui/layout.tsx";
 import { LiveRefresh } from "@/components/ui/live.tsx";
+import { paginate } from "@/components/ui/paging.tsx";
 import { toolsAwaitingReview } from "@/lib/catalog/discovery/review.ts";
 import { catalogTree } from "@/lib/catalog/queries/tree.ts";
 import { DEFAULT_CATEGORY } from "@/lib/catalog/state.ts";
@@ -54,7 +54,7 @@ export default async function CatalogPage({
               <AddCategory />
               <ButtonLink href="/catalog/import">Import</ButtonLink>
               <ButtonLink variant="primary" href="/catalog/new">
-                Add plugin
+                <Plus aria-hidden /> Add plugin
               </ButtonLink>
             </>
           )

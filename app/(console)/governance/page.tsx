@@ -3,7 +3,6 @@ import type { ReactNode } from "react";
 import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
 import { ApprovalOptions } from "@/components/catalog/governance-fields.tsx";
-import { paginate } from "@/components/catalog/paging.tsx";
 import { ReadOnlyNotice } from "@/components/catalog/read-only-notice.tsx";
 import { SOURCE_LABELS, STATUS_LABELS } from "@/components/catalog/tool-labels.tsx";
 import { toolRowOf } from "@/components/catalog/tool-row.ts";
@@ -14,6 +13,7 @@ import { countOf, formatNumber } from "@/components/ui/format.ts";
 import { Input, Options, Select } from "@/components/ui/inputs.tsx";
 import { Card, EmptyState, PageHeader } from "@/components/ui/layout.tsx";
 import { LiveRefresh } from "@/components/ui/live.tsx";
+import { paginate } from "@/components/ui/paging.tsx";
 import { filterTools } from "@/lib/catalog/queries/tools.ts";
 import { listGroupNames } from "@/lib/identity/groups/list.ts";
 import { COSTS, SENSITIVITIES } from "@/lib/models/catalog-format.ts";
@@ -68,7 +68,7 @@ export default async function GovernancePage({
           name="q"
           aria-label="Search the tools"
           placeholder="Search by name or task"
-          className="sm:w-48!"
+          className="basis-full"
           defaultValue={query.q}
         />
         {choice("plugin", labelled([...plugins.keys()].map((id) => [id, id])))}

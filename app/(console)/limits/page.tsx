@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { requireUser } from "@/app/_server/session.ts";
-import { BudgetUseList } from "@/components/limits/budget-use-list.tsx";
+import { BudgetUseCard } from "@/components/limits/budget-use-card.tsx";
 import { LimitsCard } from "@/components/limits/limits-card.tsx";
 import { Field, Form, FormActions, Submit } from "@/components/ui/form.tsx";
 import { labelOf } from "@/components/ui/format.ts";
@@ -43,9 +43,7 @@ export default async function LimitsPage(): Promise<ReactNode> {
             </FormActions>
           </Form>
         </Card>
-        <Card title="Budget use today" description="The fullest first.">
-          <BudgetUseList uses={uses} />
-        </Card>
+        <BudgetUseCard uses={uses} role={user.role} />
       </div>
     </>
   );

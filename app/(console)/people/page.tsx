@@ -4,7 +4,6 @@ import type { ReactNode } from "react";
 import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
 import { AccessFields } from "@/components/identity/access-fields.tsx";
-import { ListPager } from "@/components/identity/list-pager.tsx";
 import { PeopleHeader } from "@/components/identity/people-header.tsx";
 import { SecretDialog } from "@/components/identity/secret-dialog.tsx";
 import { UserTable } from "@/components/identity/user-table.tsx";
@@ -13,6 +12,7 @@ import { FilterBar } from "@/components/ui/filter-bar.tsx";
 import { Field } from "@/components/ui/form.tsx";
 import { Input, Options, Select } from "@/components/ui/inputs.tsx";
 import { Card, EmptyState } from "@/components/ui/layout.tsx";
+import { ListPager } from "@/components/ui/paging.tsx";
 import { listGroupNames } from "@/lib/identity/groups/list.ts";
 import { listUsers } from "@/lib/identity/users/list.ts";
 import { ROLES } from "@/lib/models/actor.ts";
@@ -26,7 +26,8 @@ export default async function PeoplePage({
   searchParams: SearchParams;
 }): Promise<ReactNode> {
   const { services, user } = await requireUser("admin");
-  const query = await readQuery(searchParams);
+  const { invite: wanted, ...query } = await readQuery(searchParams);
+  const suggestedRole = ROLES.find((name) => name === wanted);
   const { q: text, role, group, page } = query;
   const [users, groups] = await Promise.all([
     listUsers(services, user, { services: false, text, role, group, page }),
@@ -35,9 +36,11 @@ export default async function PeoplePage({
 
   const invite = (
     <SecretDialog
+      key={suggestedRole}
       title="Invite a user"
       description="You get a one-time link with which they choose a password."
       action={inviteUserAction}
+      defaultOpen={Boolean(suggestedRole)}
       submitLabel="Create invitation"
       trigger={
         <Button variant="primary">
@@ -49,7 +52,7 @@ export default async function PeoplePage({
       <Field name="email" label="E-mail">
         <Input type="email" required autoComplete="off" />
       </Field>
-      <AccessFields groups={groups} />
+      <AccessFields groups={groups} suggestedRole={suggestedRole} />
     </SecretDialog>
   );
 

@@ -22,7 +22,7 @@ export default async function RulesPage(): Promise<ReactNode> {
         description="Rules look at each call's arguments, tool, caller and time. Deny comes first, then require approval, then approve automatically, and last the tool's own setting."
         actions={
           <ButtonLink href="/rules/new" variant="primary">
-            <Plus aria-hidden /> New rule
+            <Plus aria-hidden /> Add rule
           </ButtonLink>
         }
       />

@@ -1,4 +1,4 @@
-import { Boxes } from "lucide-react";
+import { Boxes, Plus } from "lucide-react";
 import type { ReactNode } from "react";
 import { requireUser } from "@/app/_server/session.ts";
 import { ToolsetForm } from "@/components/toolsets/toolset-form.tsx";
@@ -24,7 +24,15 @@ export default async function ToolsetsPage(): Promise<ReactNode> {
         title="Toolsets"
         description="A named set of tools with an endpoint of its own. A key can be confined to one. It never gives anyone a tool that they may not use."
         actions={
-          <Dialog shape="wide" title="Add a toolset" trigger={<Button variant="primary">Add toolset</Button>}>
+          <Dialog
+            shape="wide"
+            title="Add a toolset"
+            trigger={
+              <Button variant="primary">
+                <Plus aria-hidden /> Add toolset
+              </Button>
+            }
+          >
             <ToolsetForm groups={groups} />
           </Dialog>
         }

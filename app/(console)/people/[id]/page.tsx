@@ -7,13 +7,13 @@ import { requireUser } from "@/app/_server/session.ts";
 import { AccessFields } from "@/components/identity/access-fields.tsx";
 import { ClientTable } from "@/components/identity/client-table.tsx";
 import { KeyTable } from "@/components/identity/key-table.tsx";
-import { ListPager } from "@/components/identity/list-pager.tsx";
 import { NewKeyDialog } from "@/components/identity/new-key-dialog.tsx";
 import { UserActions } from "@/components/identity/user-actions.tsx";
 import { UserBadge } from "@/components/identity/user-badge.tsx";
 import { historyOf } from "@/components/identity/user-facts.tsx";
 import { Form, FormActions, Submit } from "@/components/ui/form.tsx";
 import { Card, EmptyState, Facts, Notice, PageHeader } from "@/components/ui/layout.tsx";
+import { ListPager } from "@/components/ui/paging.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
 import { listGroupNames } from "@/lib/identity/groups/list.ts";
 import { listAllowedClients, listKeys } from "@/lib/identity/keys/list.ts";
@@ -57,7 +57,7 @@ export default async function UserPage({ params, searchParams }: UserPageProps):
       />
       <div className="grid grid-cols-1 items-start gap-4 lg:grid-cols-[3fr_2fr]">
         <Card title="Access">
-          <Form action={updateUserAction} success="Access saved">
+          <Form action={updateUserAction} success="Access saved.">
             <input type="hidden" name="user_id" value={user.id} />
             {followsSso && (
               <Notice>

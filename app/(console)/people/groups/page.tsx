@@ -71,11 +71,7 @@ function GroupRow({ group, opens }: { group: GroupSummary; opens: string }): Rea
         <div className="text-muted text-xs">{group.description}</div>
       </Td>
       <Td className="whitespace-nowrap">
-        <Link
-          href={hrefWith("/people", { group: group.name })}
-          prefetch={false}
-          className="text-accent hover:underline"
-        >
+        <Link href={hrefWith("/people", { group: group.name })} prefetch={false} className="link">
           {members}
         </Link>
       </Td>
@@ -88,7 +84,7 @@ function GroupRow({ group, opens }: { group: GroupSummary; opens: string }): Rea
           question={`Delete ${group.name}?`}
           consequence={`It has ${members}, who lose what it gave them${opens && `: ${opens}`}. Whatever is limited to this group, reviews included, stays limited to it.`}
           confirmLabel="Delete group"
-          success="Group deleted"
+          success="Group deleted."
         >
           Delete
         </ConfirmButton>
@@ -100,16 +96,16 @@ function GroupRow({ group, opens }: { group: GroupSummary; opens: string }): Rea
 function NewGroup(): ReactNode {
   return (
     <Dialog
-      title="New group"
+      title="Add a group"
       description="Add members on each user's page."
       trigger={
         <Button variant="primary">
           <Plus aria-hidden />
-          New group
+          Add group
         </Button>
       }
     >
-      <Form action={createGroupAction} success="Group created">
+      <Form action={createGroupAction} success="Group created.">
         <Field name="name" label="Name" hint="Plugins and rules refer to it, so it cannot be changed later.">
           <Input required autoComplete="off" placeholder="finance" />
         </Field>

@@ -4,7 +4,6 @@ import type { ReactNode } from "react";
 import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
 import { AccessFields } from "@/components/identity/access-fields.tsx";
-import { ListPager } from "@/components/identity/list-pager.tsx";
 import { PeopleHeader } from "@/components/identity/people-header.tsx";
 import { UserTable } from "@/components/identity/user-table.tsx";
 import { Button } from "@/components/ui/button.tsx";
@@ -12,6 +11,7 @@ import { CancelButton, Dialog } from "@/components/ui/dialog.tsx";
 import { Field, Form, FormActions, Submit } from "@/components/ui/form.tsx";
 import { Input } from "@/components/ui/inputs.tsx";
 import { Card, EmptyState } from "@/components/ui/layout.tsx";
+import { ListPager } from "@/components/ui/paging.tsx";
 import { listGroupNames } from "@/lib/identity/groups/list.ts";
 import { listUsers } from "@/lib/identity/users/list.ts";
 import { addServiceAccountAction } from "../actions.ts";
@@ -32,12 +32,12 @@ export default async function ServicesPage({
 
   const add = (
     <Dialog
-      title="New service account"
+      title="Add a service account"
       description="It holds keys, and never signs in."
       trigger={
         <Button variant="primary">
           <Plus aria-hidden />
-          New service account
+          Add service account
         </Button>
       }
     >

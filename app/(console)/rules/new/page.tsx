@@ -4,13 +4,13 @@ import { RuleEditor } from "@/components/rules/rule-editor.tsx";
 import { PageHeader } from "@/components/ui/layout.tsx";
 import { listGroupNames } from "@/lib/identity/groups/list.ts";
 
-export const metadata = { title: "New rule" };
+export const metadata = { title: "Add a rule" };
 
 export default async function NewRulePage(): Promise<ReactNode> {
   const { services } = await requireUser("admin");
   return (
     <>
-      <PageHeader title="New rule" back={{ href: "/rules", label: "Rules" }} />
+      <PageHeader title="Add a rule" back={{ href: "/rules", label: "Rules" }} />
       <RuleEditor rule={{ name: "", effect: "require_approval" }} groups={await listGroupNames(services)} />
     </>
   );

@@ -1,16 +1,23 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
+import { BarList } from "@/components/ui/bar-list.tsx";
 import { formatNumber, hrefWith } from "@/components/ui/format.ts";
 import { Card } from "@/components/ui/layout.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
 import type { BudgetUse } from "@/lib/governance/limits/usage.ts";
 import { hasRole, type Role } from "@/lib/models/actor.ts";
-import { BarList } from "./bar-list.tsx";
 
 const DAY_MS = 86_400_000;
 const NEARLY_SPENT = 0.9;
 
-export function Budgets({ uses, role }: { uses: BudgetUse[]; role: Role }): ReactNode {
+interface BudgetUseCardProps {
+  uses: BudgetUse[];
+  role: Role;
+  /** Whether an empty card leads to where budgets are set. */
+  offerSetting?: boolean;
+}
+
+export function BudgetUseCard({ uses, role, offerSetting }: BudgetUseCardProps): ReactNode {
   const bars = uses.map((use) => ({
     key: use.key,
     label: (
@@ -19,14 +26,14 @@ export function Budgets({ uses, role }: { uses: BudgetUse[]; role: Role }): Reac
       </span>
     ),
     share: use.used / use.amount,
-    figure: `${formatNumber(use.used)} / ${formatNumber(use.amount)}`,
+    figure: `${formatNumber(use.used)} of ${formatNumber(use.amount)}`,
     alarming: use.used >= use.amount * NEARLY_SPENT,
     href: hasRole({ role }, "auditor") ? recordsOf(use) : undefined,
   }));
   const empty = (
     <>
       No budget has been drawn on today.{" "}
-      {role === "admin" && (
+      {offerSetting && (
         <Link href="/limits" prefetch={false} className="link">
           Set budgets
         </Link>
