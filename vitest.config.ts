@@ -10,6 +10,8 @@ export default defineConfig({
     globalSetup: "tests/support/global-setup.ts",
     setupFiles: "tests/support/cleanup-hook.ts",
     maxWorkers: 2,
+    // Loading the workbench costs each file seconds. Files share no database, port or folder.
+    isolate: false,
     onConsoleLog: (line) => !line.includes("oidc-provider"),
     testTimeout: 60_000,
     hookTimeout: 60_000,
