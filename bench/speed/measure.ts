@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 
+const ROUND_SECONDS = 2;
+
 export interface Contender {
   name: string;
   /** The process whose CPU time is charged. */
@@ -37,7 +39,7 @@ export async function timeOf(work: () => Promise<unknown>): Promise<number> {
 
 export async function runRound(
   { run, pid }: Contender,
-  { concurrency, seconds = 2 }: Plan,
+  { concurrency, seconds = ROUND_SECONDS }: Plan,
 ): Promise<Figures> {
   const latencies: number[] = [];
   const cpuBefore = cpuMsOf(pid);
@@ -56,7 +58,9 @@ export async function runRound(
 /** Medians of rounds in which the contenders take turns, so that drift in the machine hits all alike. */
 export async function compare(contenders: Contender[], plan: Plan): Promise<Figures[]> {
   const rounds: Figures[][] = contenders.map(() => []);
-  for (const contender of contenders) await runRound(contender, plan);
+  // V8 has optimised a call path only after some thousands of calls.
+  for (const contender of contenders)
+    await runRound(contender, { ...plan, seconds: 3 * (plan.seconds ?? ROUND_SECONDS) });
   for (let round = 0; round < (plan.rounds ?? 5); round++) {
     for (const [index, contender] of contenders.entries())
       rounds[index]?.push(await runRound(contender, plan));

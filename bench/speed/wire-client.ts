@@ -31,7 +31,12 @@ export async function connectOverHttp(url: string, generation: Generation, key?:
 
   async function post(message: object, extra: Record<string, string> = {}): Promise<string> {
     const body = JSON.stringify({ jsonrpc: "2.0", ...message });
-    const response = await pool.request({ path, method: "POST", headers: { ...common, ...extra }, body });
+    const response = await pool.request({
+      path,
+      method: "POST",
+      headers: Object.assign({}, common, extra),
+      body,
+    });
     const session = response.headers["mcp-session-id"];
     if (typeof session === "string") common["mcp-session-id"] = session;
     return response.body.text();
@@ -44,7 +49,7 @@ export async function connectOverHttp(url: string, generation: Generation, key?:
       "mcp-method": method,
       ...(typeof params.name === "string" && { "mcp-name": params.name }),
     };
-    return resultIn(await post({ id, method, params: { ...params, _meta: MODERN_META } }, routing));
+    return resultIn(await post({ id, method, params: { _meta: MODERN_META, ...params } }, routing));
   };
 
   if (!modern)

@@ -83,13 +83,8 @@ export function erasureMacOf(chainKey: Buffer, hash: string): string {
 export function link(chainKey: Buffer, head: Head, entries: Entry[]): ChainedRecord[] {
   let previous = Date.parse(head.at) > Date.now() + MAX_CLOCK_SKEW_MS ? { ...head, at: "" } : head;
   return entries.map((entry) => {
-    const record = {
-      ...entry,
-      at: [entry.at, previous.at].sort()[1] as string,
-      seq: previous.seq + 1,
-      hash: "",
-      mac: "",
-    };
+    const record = { seq: previous.seq + 1, hash: "", mac: "", ...entry };
+    if (record.at < previous.at) record.at = previous.at;
     record.hash = hashOf(previous, record);
     record.mac = macOf(chainKey, record.hash);
     previous = record;

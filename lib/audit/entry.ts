@@ -7,6 +7,7 @@ import { NO_PAYLOAD, storePayload } from "./payload.ts";
 import { redactDetails, redactPayload } from "./redact.ts";
 
 const MAX_COLUMN_LENGTH = 500;
+const PLAIN = new RegExp(`^[ -~]{0,${MAX_COLUMN_LENGTH}}$`);
 
 export function toEntry(
   { keyring, knownSecrets, settings }: DatabaseLayer,
@@ -17,6 +18,7 @@ export function toEntry(
   const given =
     event.payload === undefined || isJsonObject(event.payload) ? event.payload : { value: event.payload };
   const payload = given && redactPayload(given, known, settings.limits.auditPayloadBytes);
+  const stored = payload ? storePayload(keyring, payload, event.sensitivity) : NO_PAYLOAD;
   return {
     at: new Date().toISOString(),
     type: event.type,
@@ -34,7 +36,10 @@ export function toEntry(
     duration_ms: event.durationMs === undefined ? null : Math.round(event.durationMs),
     trace_id: column(event.traceId),
     details: JSON.stringify(redactDetails(event.details, known)),
-    ...(payload ? storePayload(keyring, payload, event.sensitivity) : NO_PAYLOAD),
+    payload: stored.payload,
+    payload_salt: stored.payload_salt,
+    payload_sealed: stored.payload_sealed,
+    payload_digest: stored.payload_digest,
   };
 }
 
@@ -44,5 +49,6 @@ function column(text: string | null | undefined): string | null {
 
 /** PostgreSQL refuses NUL and half a surrogate pair, and one refused record would fail its whole batch. */
 function storable(text: string): string {
+  if (PLAIN.test(text)) return text;
   return text.slice(0, MAX_COLUMN_LENGTH).replace(/[\0\p{Surrogate}]/gu, "\uFFFD");
 }

@@ -32,5 +32,5 @@ export type EventMaker<Schema extends z.ZodObject> = (
 
 /** Declares an event, named `noun.past_tense`. Details outside the schema are dropped. */
 export function defineEvent<Schema extends z.ZodObject>(type: string, schema: Schema): EventMaker<Schema> {
-  return (details, subject) => ({ ...subject, type, details: schema.parse(details) });
+  return (details, subject) => ({ type, details: schema.parse(details), ...subject });
 }

@@ -25,15 +25,16 @@ const ASSIGNMENT = new RegExp(
   "gi",
 );
 
+/** Each pattern above needs one of these, and most names and short values have none. */
+const COULD_HOLD_SECRET = /[=:]|-----|[\w.~+/-]{16}/;
+
 export function isSecretName(name: string): boolean {
   return SECRET_NAME.test(name.slice(-40));
 }
 
 /** `known` holds values that are secret wherever they stand. */
 export function maskText(text: string, known: readonly string[] = []): string {
-  return known
-    .reduce((masked, secret) => masked.replaceAll(secret, MASK), text)
-    .replace(TOKENS, MASK)
-    .replace(URL_PASSWORD, `$1${MASK}`)
-    .replace(ASSIGNMENT, `$1$2$3${MASK}`);
+  const masked = known.reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
+  if (!COULD_HOLD_SECRET.test(masked)) return masked;
+  return masked.replace(TOKENS, MASK).replace(URL_PASSWORD, `$1${MASK}`).replace(ASSIGNMENT, `$1$2$3${MASK}`);
 }

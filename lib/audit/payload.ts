@@ -29,10 +29,20 @@ export function storePayload(
   const text = JSON.stringify(payload);
   if (isEncryptedAt(sensitivity)) {
     const sealed = keyring.seal(text, BINDING);
-    return { ...NO_PAYLOAD, payload_sealed: sealed, payload_digest: digestOfSealed(sealed) };
+    return {
+      payload: null,
+      payload_salt: null,
+      payload_sealed: sealed,
+      payload_digest: digestOfSealed(sealed),
+    };
   }
   const salt = randomUUID();
-  return { ...NO_PAYLOAD, payload: text, payload_salt: salt, payload_digest: digestOfClear(text, salt) };
+  return {
+    payload: text,
+    payload_salt: salt,
+    payload_sealed: null,
+    payload_digest: digestOfClear(text, salt),
+  };
 }
 
 export function digestOfClear(text: string, salt: string | null): string {

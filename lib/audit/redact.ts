@@ -47,17 +47,27 @@ class Redactor {
     if (typeof value === "string") return this.#text(value);
     if (typeof value !== "object" || value === null || value instanceof Date) return value;
     if (depth === MAX_DEPTH) return this.#cut(CUT);
-    const entries = this.#entries(value, depth);
-    return Array.isArray(value) ? entries.map(([, child]) => child) : Object.fromEntries(entries);
+    return isJsonObject(value)
+      ? this.#copyObject(value, depth + 1)
+      : this.#copyArray(value as unknown[], depth + 1);
   }
 
-  #entries(container: object, depth: number): [string, unknown][] {
-    const copied: [string, unknown][] = [];
-    const named = isJsonObject(container);
-    for (const [key, child] of named ? Object.entries(container) : (container as unknown[]).entries()) {
+  #copyArray(items: unknown[], depth: number): unknown[] {
+    const copied: unknown[] = [];
+    for (const item of items) {
       if (this.#room <= 0) return this.#cut(copied);
-      const name = named ? this.#text(key as string) : "";
-      copied.push([name, this.#hides(name, child) ? MASK : this.copy(child, depth + 1)]);
+      copied.push(this.copy(item, depth));
+    }
+    return copied;
+  }
+
+  #copyObject(object: JsonObject, depth: number): JsonObject {
+    // With no prototype, a key named `__proto__` is a key like any other.
+    const copied: JsonObject = Object.hasOwn(object, "__proto__") ? Object.create(null) : {};
+    for (const key of Object.keys(object)) {
+      if (this.#room <= 0) return this.#cut(copied);
+      const name = this.#text(key);
+      copied[name] = this.#hides(name, object[key]) ? MASK : this.copy(object[key], depth);
     }
     return copied;
   }

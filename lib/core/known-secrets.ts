@@ -22,6 +22,7 @@ export class KnownSecrets {
   }
 
   about(pluginId: string | undefined, userId: string | null): string[] {
+    if (this.#byOwner.size === 0) return [];
     const owners: SecretOwner[] = ["environment", `plugin ${pluginId}`, `user ${userId}`];
     return owners.flatMap((owner) => this.#byOwner.get(owner) ?? []);
   }

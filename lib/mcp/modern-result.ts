@@ -1,5 +1,5 @@
 import type { JsonObject } from "../core/json.ts";
-import { META, objectAt } from "../upstreams/protocol.ts";
+import { META, objectAt, without } from "../upstreams/protocol.ts";
 import type { Visit } from "./hub.ts";
 import { serverInfoOf } from "./methods/describe.ts";
 
@@ -13,6 +13,9 @@ export function modernResult(visit: Visit, method: string, result: JsonObject): 
     resultType: "complete",
     ...result,
     ...(method !== "tools/call" && CACHEABLE.test(method) && !result.resultType && CACHE_HINTS),
-    _meta: { ...objectAt(result, "_meta"), [META.serverInfo]: serverInfoOf(visit) },
+    _meta: {
+      [META.serverInfo]: serverInfoOf(visit),
+      ...without(objectAt(result, "_meta"), [META.serverInfo]),
+    },
   };
 }

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { collectDefaultMetrics } from "prom-client";
 import { importOnFirstStart } from "../catalog/first-start.ts";
 import type { CoreOptions } from "../core/layer.ts";
@@ -13,6 +14,8 @@ export interface BootOptions extends CoreOptions {
 
 /** Opens the workbench of a serving process, and hands it to the pages and route handlers. */
 export async function boot(options: BootOptions): Promise<Services> {
+  // On a machine with much memory V8 lets garbage grow to three times the live heap before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
   const services = await openServices({ env: { ...process.env }, ...options });
   // On a developer's machine these belong to another application, and would steer next-auth.
   delete process.env.AUTH_URL;

@@ -4,7 +4,7 @@ import { type Greeting, type Introduction, shakeHands } from "./handshake.ts";
 import { Inbox } from "./inbox.ts";
 import type { Mask } from "./mask.ts";
 import { Peer, type PeerRequest } from "./peer.ts";
-import { META, MODERN_VERSION, objectAt, withoutMeta } from "./protocol.ts";
+import { META, MODERN_VERSION, objectAt, without, withoutMeta } from "./protocol.ts";
 import { capabilitiesOf } from "./questions.ts";
 import { Subscriptions } from "./subscriptions.ts";
 
@@ -86,7 +86,7 @@ export class Connection {
       await this.#requestLogs();
     const _meta = this.isModern ? this.#envelope(request) : request.meta;
     const attempt = await this.peer.request(
-      _meta ? { ...request, params: { ...request.params, _meta } } : request,
+      _meta ? { ...request, params: { _meta, ...without(request.params, ["_meta"]) } } : request,
     );
     if (!attempt.failure) return { value: withoutMeta(attempt.value, META.serverInfo) };
     if (attempt.failure.timedOut) void this.#checkAlive();

@@ -77,7 +77,7 @@ export class Peer implements WireListener {
         resolve(attempt);
       };
       signal?.addEventListener("abort", cancel);
-      this.inFlight.set(id, { ...request, settle });
+      this.inFlight.set(id, { settle, ...request });
       this.wire.request(
         id,
         { jsonrpc: "2.0", id, method, params: withOwnToken(request.params, id) },

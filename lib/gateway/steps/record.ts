@@ -8,7 +8,7 @@ import type { Ran } from "./run.ts";
 /** Resolves once the record is committed. No tool is reached before that. */
 export function recordStart({ audit }: PipelineLayer, call: Call, cause: Cause | undefined): Promise<void> {
   const { routing } = call.request;
-  const subject = { ...subjectOfCall(call), payload: { arguments: call.arguments, task: routing?.task } };
+  const subject = { payload: { arguments: call.arguments, task: routing?.task }, ...subjectOfCall(call) };
   return audit.record(call.caller, callStarted(callDetails(call.tool.governance, cause, routing), subject));
 }
 
@@ -19,5 +19,5 @@ export function recordOutcome({ audit, pipeline }: PipelineLayer, call: Call, ra
 
 export function finishedEvent(subject: Subject, { answer, outcome, durationMs }: Ran): AuditEvent {
   const payload = answer.kind === "result" ? { result: answer.result } : { error: answer.outcome.message };
-  return callFinished({}, { ...subject, outcome, durationMs, payload });
+  return callFinished({}, { outcome, durationMs, payload, ...subject });
 }

@@ -38,7 +38,9 @@ async function reach(
 ): Promise<RunAnswer> {
   const send = (credential: Means["credential"]): Promise<UpstreamAnswer<CallToolResult>> =>
     layer.upstreams.callTool(tool.plugin, {
-      ...means,
+      signal: means.signal,
+      relay: means.relay,
+      traceId: means.traceId,
       name: tool.definition.name,
       definition: tool.definition,
       arguments: args,

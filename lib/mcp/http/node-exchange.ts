@@ -28,7 +28,7 @@ export class NodeExchange implements HttpExchange {
     if (outgoing.headersSent) return;
     const length =
       typeof body === "string" ? Buffer.byteLength(body) : body.reduce((sum, part) => sum + part.length, 0);
-    outgoing.writeHead(status, { ...headers, "content-length": length });
+    outgoing.writeHead(status, { "content-length": length, ...headers });
     if (typeof body !== "string") {
       outgoing.cork();
       for (const part of body) outgoing.write(part);

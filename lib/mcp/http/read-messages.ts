@@ -101,6 +101,7 @@ function generationOf(
   classifier: typeof classifyInboundRequest,
 ): Generation | Rejection {
   const protocolVersionHeader = http.header("mcp-protocol-version");
+  if (isPlainOlderRequest(body, protocolVersionHeader)) return "legacy";
   const mcpMethodHeader = http.header("mcp-method");
   const route = classifier({ httpMethod: "POST", protocolVersionHeader, mcpMethodHeader, body });
   if (route.kind === "reject")
@@ -117,6 +118,21 @@ function generationOf(
   const { revision } = route.classification;
   if (revision !== MODERN_VERSION) return unsupported(revision, [MODERN_VERSION]);
   return (route.messageKind === "request" && checkMirroredHeaders(http, body as Message)) || "modern";
+}
+
+/** The commonest message, for which the SDK's three schema checks would be a twentieth of a call's work. */
+function isPlainOlderRequest(body: unknown, version: string | undefined): boolean {
+  if (!isJsonObject(body) || !version || !LEGACY_VERSIONS.includes(version)) return false;
+  const { jsonrpc, id, method, params } = body;
+  const hasId = typeof id === "string" || Number.isSafeInteger(id);
+  return (
+    jsonrpc === "2.0" &&
+    hasId &&
+    method === "tools/call" &&
+    isJsonObject(params) &&
+    !("_meta" in params) &&
+    Object.keys(body).length === 4
+  );
 }
 
 /** A proxy in front of us may act on these headers, so they must be there and say what the body says. */

@@ -23,7 +23,6 @@ export async function callTool(context: Context): Promise<Reply> {
   const takesTasks = declaresTasks(relay.client);
   const call: BuiltInContext = {
     caller,
-    scope: endpoint.scope,
     signal: relay.signal,
     relay,
     traceId,
@@ -37,7 +36,7 @@ export async function callTool(context: Context): Promise<Reply> {
   if (target?.auth)
     await awaitConnection(context, { plugin: target.plugin, auth: target.auth, toolId: target.toolId });
   if (builtIn) {
-    const result = await runBuiltIn(builtIn, params.arguments ?? {}, call);
+    const result = await runBuiltIn(builtIn, params.arguments ?? {}, { scope: endpoint.scope, ...call });
     const outcome = ownOutcomeIn(result);
     if (target) rememberLinks(context, target.plugin, result);
     // A plugin that is itself a gateway has tools of these names, for approvals of its own.
@@ -49,7 +48,7 @@ export async function callTool(context: Context): Promise<Reply> {
   if (mismatch) return mismatch;
 
   const scope = endpoint.kind === "router" ? NO_CATALOG_TOOLS : endpoint.scope;
-  const answer = await hub.gateway.call({ ...call, scope, tool: { name }, arguments: params.arguments });
+  const answer = await hub.gateway.call({ scope, tool: { name }, arguments: params.arguments, ...call });
   if (answer.kind === "unknown") return rpcError(ERROR.invalidParams, `Unknown tool: ${shortened(name)}`);
   if (answer.kind === "result") {
     if (tool) rememberLinks(context, tool.plugin, answer.result);
