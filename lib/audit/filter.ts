@@ -41,6 +41,14 @@ export type AuditFilter = z.output<typeof auditFilterSchema>;
 
 export const WAITED_MS = `substring(details FROM '"waited_ms":(\\d+)')::bigint`;
 
+export const DECISION_TYPES = ["approval.approved", "approval.rejected"];
+
+/** Asked apart, so that it reads its own index: otherwise the planner walks the whole log for a rare wait. */
+function decidedAfter(comparison: string): string {
+  const types = DECISION_TYPES.map((type) => `'${type}'`);
+  return `seq = ANY (ARRAY(SELECT seq FROM audit_records WHERE type IN (${types}) AND ${WAITED_MS} ${comparison} ?))`;
+}
+
 const CLAUSES = {
   plugin: "plugin_id = ?",
   tool: "tool_id = ?",
@@ -49,8 +57,8 @@ const CLAUSES = {
   call: "call_id = ?",
   min_ms: "duration_ms >= ?",
   max_ms: "duration_ms < ?",
-  min_wait_ms: `${WAITED_MS} >= ?`,
-  max_wait_ms: `${WAITED_MS} < ?`,
+  min_wait_ms: decidedAfter(">="),
+  max_wait_ms: decidedAfter("<"),
   from: "at >= ?",
   to: "at < ?",
 } as const;

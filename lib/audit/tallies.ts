@@ -1,11 +1,10 @@
 import { inTransaction } from "../db/client.ts";
-import { WAITED_MS } from "./filter.ts";
+import { DECISION_TYPES, WAITED_MS } from "./filter.ts";
 import type { AuditLayer } from "./layer.ts";
 
 /** The lower bounds of the bars, in milliseconds. */
 export const LATENCY_STEPS = [0, 10, 50, 250, 1000, 5000, 30_000];
 export const DECISION_STEPS = [0, 60_000, 300_000, 900_000, 3_600_000, 14_400_000];
-export const DECISION_TYPES = ["approval.approved", "approval.rejected"];
 
 const MARK = "audit tallied through";
 const KEPT_DAYS = 32;

@@ -2,6 +2,7 @@ import type { CatalogLayer } from "../catalog/layer.ts";
 import { WorkbenchError } from "../core/errors.ts";
 import { type Caller, requireRole } from "../models/actor.ts";
 import type { OAuth2Auth } from "../models/auth.ts";
+import { remoteUrlOf } from "../vault/need.ts";
 import { findTarget } from "./target.ts";
 
 /** Asks a remote server that answers 401 where its users sign in. Stores nothing: an admin confirms first. */
@@ -12,6 +13,8 @@ export async function proposeSignIn(
 ): Promise<OAuth2Auth> {
   requireRole(user, "admin");
   const { plugin } = findTarget(layer, user, input);
+  if (!remoteUrlOf(plugin))
+    throw new WorkbenchError("invalid_input", "Only a remote server can say how to sign in to it.");
   const { failure } = await layer.upstreams.discover(plugin);
   if (!failure) throw new WorkbenchError("conflict", `${plugin.name} answers without anyone signing in.`);
   if (failure.challenge === undefined) throw new WorkbenchError("unavailable", failure.message);

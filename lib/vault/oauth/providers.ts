@@ -1,7 +1,6 @@
 import type { AuthorizationServerMetadata } from "@modelcontextprotocol/client";
 import { LRUCache } from "lru-cache";
 import type { ServerMetadata } from "openid-client";
-import { WorkbenchError } from "../../core/errors.ts";
 import type { DatabaseLayer } from "../../db/layer.ts";
 import type { OAuth2Auth } from "../../models/auth.ts";
 import type { Destination } from "../../models/resolved.ts";
@@ -51,8 +50,7 @@ export class Providers {
 
   /** The `auth` that a server asks for with its 401. The server chose the provider, so it is not trusted yet. */
   async propose(plugin: Destination, challenge: string): Promise<OAuth2Auth> {
-    const url = await this.#addressOf(plugin);
-    if (!url) throw new WorkbenchError("invalid_input", "Only a remote server can say how to sign in to it.");
+    const url = (await this.#addressOf(plugin)) ?? "";
     const fetchFn = providerFetch(this.#layer.outbound, [url]);
     const described = await discoverResource(fetchFn, url, challenge);
     // Servers from before resource metadata are their own provider.

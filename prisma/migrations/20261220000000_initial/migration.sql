@@ -515,6 +515,8 @@ ALTER TABLE "allowed_clients" ADD CONSTRAINT "allowed_clients_user_id_fkey" FORE
 -- What the Prisma schema cannot express
 CREATE INDEX "audit_records_outcome_seq_idx" ON "audit_records"("outcome", "seq") WHERE "outcome" IS NOT NULL;
 CREATE INDEX "audit_records_duration_ms_idx" ON "audit_records"("duration_ms") WHERE "duration_ms" IS NOT NULL;
+CREATE INDEX "audit_records_waited_ms_idx" ON "audit_records"((substring("details" FROM '"waited_ms":(\d+)')::bigint))
+    WHERE "type" IN ('approval.approved', 'approval.rejected');
 
 -- A plugin's page finds its few changes among millions of calls. Calls never touch this index.
 CREATE INDEX "audit_records_plugin_changes" ON "audit_records" ("plugin_id", "seq") WHERE "call_id" IS NULL;
