@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import pg from "pg";
 
 const [connectionString, pidFile, lock] = process.argv.slice(2);
-const client = new pg.Client({ connectionString, lock_timeout: 500 });
+const client = new pg.Client({ connectionString, lock_timeout: 1500 });
 client.on("error", () => process.exit());
 
 try {

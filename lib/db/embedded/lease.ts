@@ -24,6 +24,7 @@ export class EmbeddedLease {
   readonly #host: Host;
   #holder: pg.Client | undefined;
   #watchdog: ChildProcess | undefined;
+  #recovering: Promise<void> | undefined;
   #released = false;
 
   private constructor(dataDir: string, host: Host) {
@@ -51,6 +52,8 @@ export class EmbeddedLease {
 
   async release(): Promise<void> {
     this.#released = true;
+    // A hold that is just being taken again would otherwise outlive this release.
+    await this.#recovering;
     const holder = this.#holder;
     if (holder) {
       await holder.query("SELECT pg_advisory_unlock_shared($1)", [LOCKS.embeddedLease]);
@@ -91,7 +94,9 @@ export class EmbeddedLease {
       return false;
     }
     this.#holder = client;
-    client.once("end", () => void this.#recover());
+    client.once("end", () => {
+      this.#recovering = this.#recover();
+    });
     return true;
   }
 
