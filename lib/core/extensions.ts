@@ -32,6 +32,16 @@ export async function importUserModule(path: string): Promise<Record<string, unk
   }
 }
 
+/** Whether the settings leave this part to its default class. */
+export function usesDefault(
+  env: Env,
+  { prefix, defaultClass }: Pick<ExtensionPoint<never>, "prefix" | "defaultClass">,
+): boolean {
+  return (
+    !env[`${prefix}_MODULE`]?.trim() && (env[`${prefix}_CLASS`]?.trim() || defaultClass) === defaultClass
+  );
+}
+
 export async function loadExtension<T>(env: Env, point: ExtensionPoint<T>): Promise<T> {
   const modulePath = env[`${point.prefix}_MODULE`]?.trim();
   const className = env[`${point.prefix}_CLASS`]?.trim();

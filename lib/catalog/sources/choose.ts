@@ -1,11 +1,12 @@
 import { envInteger, readEnv } from "../../core/env.ts";
 import { describeProblem, isWorkbenchError, messageOf, WorkbenchError } from "../../core/errors.ts";
+import { usesDefault } from "../../core/extensions.ts";
 import { digestOf } from "../../core/json.ts";
 import type { DatabaseLayer } from "../../db/layer.ts";
 import { readCatalogJson } from "../import/catalog-json.ts";
 import { type DefinitionReader, type Definitions, readStoredDefinitions } from "../load.ts";
 import { CATALOG_TOPIC } from "../state.ts";
-import { createPluginCatalog } from "./create.ts";
+import { CATALOG_CHOICE, createPluginCatalog } from "./create.ts";
 import type { PluginCatalog } from "./plugin-catalog.ts";
 
 export interface Source {
@@ -17,12 +18,10 @@ export interface Source {
 /** Another catalog supplies the plugins. Their pins, and the toolsets, still live in the database. */
 export async function chooseSource(layer: DatabaseLayer): Promise<Source> {
   const { env, lifecycle, events, log } = layer;
-  const catalog = await createPluginCatalog(env);
-  const name = env.TA_PLUGIN_CATALOG_CLASS?.trim() || "DatabasePluginCatalog";
-  if (name === "DatabasePluginCatalog" && !env.TA_PLUGIN_CATALOG_MODULE?.trim()) {
-    return { read: readStoredDefinitions, readOnlyName: undefined };
-  }
+  if (usesDefault(env, CATALOG_CHOICE)) return { read: readStoredDefinitions, readOnlyName: undefined };
 
+  const catalog = await createPluginCatalog(env);
+  const name = env.TA_PLUGIN_CATALOG_CLASS?.trim() ?? "";
   const { AWB_CATALOG_POLL_SECONDS: seconds } = readEnv(env, {
     AWB_CATALOG_POLL_SECONDS: envInteger(30, 1, 86_400),
   });

@@ -3,6 +3,8 @@ import { loadExtension } from "../../core/extensions.ts";
 import { DatabasePluginCatalog } from "./database.ts";
 import type { PluginCatalog } from "./plugin-catalog.ts";
 
+export const CATALOG_CHOICE = { prefix: "TA_PLUGIN_CATALOG", defaultClass: "DatabasePluginCatalog" };
+
 /** The catalog that `TA_PLUGIN_CATALOG_MODULE`, `_CLASS` and `_FILE` name. */
 export function createPluginCatalog(env: Env = process.env): Promise<PluginCatalog> {
   const local = async (): Promise<PluginCatalog> => {
@@ -10,10 +12,9 @@ export function createPluginCatalog(env: Env = process.env): Promise<PluginCatal
     return new LocalPluginCatalog(env.TA_PLUGIN_CATALOG_FILE?.trim() ?? "");
   };
   return loadExtension<PluginCatalog>(env, {
-    prefix: "TA_PLUGIN_CATALOG",
+    ...CATALOG_CHOICE,
     baseName: "PluginCatalog",
     methods: ["getPlugin", "getTool", "listPlugins"],
-    defaultClass: "DatabasePluginCatalog",
     builtIns: {
       DatabasePluginCatalog: () => new DatabasePluginCatalog(env),
       LocalPluginCatalog: local,
