@@ -13,7 +13,7 @@ const JSON_FIELD = /("([\w.-]{1,100})"\s*:\s*")((?:[^"\\]|\\.)+)(?=")/g;
 const BEARER = /\b((?:Bearer|Basic) +)([\w.~+/=-]{8,})/g;
 const HEADER = /^([\w-]{1,100}): *(.+)$/;
 
-function isSecretName(name: string): boolean {
+export function isSecretName(name: string): boolean {
   return SECRET_NAME.test(name.replace(/([a-z])([A-Z])/g, "$1_$2"));
 }
 

@@ -1,13 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Db, Tx } from "../db/client.ts";
-import type { Category, Plugin, ToolsetDefinition } from "../models/catalog-format.ts";
+import type { Category, ToolsetDefinition } from "../models/catalog-format.ts";
 import { isDeclaredOnly } from "./destination.ts";
 import { resolvePlugin } from "./resolve.ts";
-import type { CatalogEntry, CatalogState, CatalogTool, PluginDiscovery, StoredToolset } from "./state.ts";
+import type {
+  CatalogEntry,
+  CatalogState,
+  CatalogTool,
+  PluginDiscovery,
+  PluginRecord,
+  StoredToolset,
+} from "./state.ts";
 
-export interface StampedDefinition {
-  definition: Plugin;
-  secretsStamp: string;
+export interface StampedDefinition extends Omit<PluginRecord, "discovery"> {
   stamp: string;
 }
 
@@ -50,11 +55,11 @@ export async function loadState(
 ): Promise<CatalogState> {
   const discoveries = await readDiscoveries(db, previous);
   const entries = new Map<string, CatalogEntry>();
-  for (const { definition, secretsStamp, stamp } of plugins) {
+  for (const { definition, secretsStamp, targetStamp, stamp } of plugins) {
     const known = previous?.entries.get(definition.plugin_id);
     const found = isDeclaredOnly(definition.plugin_type) ? undefined : discoveries.get(definition.plugin_id);
     const stamps = { definition: stamp, discovery: found?.stamp };
-    const record = { definition, secretsStamp, discovery: found?.discovery };
+    const record = { definition, secretsStamp, targetStamp, discovery: found?.discovery };
     const entry = isDeepStrictEqual(known?.stamps, stamps) ? known : undefined;
     entries.set(
       definition.plugin_id,

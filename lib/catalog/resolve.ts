@@ -15,6 +15,7 @@ import {
   type PluginRecord,
   type ToolStatus,
 } from "./state.ts";
+import { targetHashOf } from "./target.ts";
 import { mcpNameOf, toolIdOf } from "./tool-names.ts";
 
 const TOOLS_PER_TURN = 250;
@@ -62,12 +63,11 @@ function reuse<T>(old: T | undefined, fresh: T): T {
   return old !== undefined && isDeepStrictEqual(old, fresh) ? old : fresh;
 }
 
-function pluginOf(
-  { definition, secretsStamp, discovery }: PluginRecord,
-  allowStdio: boolean,
-): ResolvedPlugin {
+function pluginOf(record: PluginRecord, allowStdio: boolean): ResolvedPlugin {
+  const { definition, secretsStamp, discovery } = record;
   return {
     ...destinationOf(definition, secretsStamp),
+    ...{ targetHash: targetHashOf(record) },
     name: definition.name,
     description: definition.description,
     category: definition.category ?? DEFAULT_CATEGORY,

@@ -32,6 +32,7 @@ export interface PluginDiscovery {
 export interface PluginRecord {
   definition: Plugin;
   secretsStamp: string;
+  targetStamp: string;
   discovery: PluginDiscovery | undefined;
 }
 

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Plugin } from "../models/catalog-format.ts";
+import type { Reference } from "../models/references.ts";
 import { forgetToken } from "../vault/saved-tokens.ts";
 import { destinationOf } from "./destination.ts";
 import { combined, differenceOf, isEmpty, pluginDifference, settingsOf, toolSummary } from "./difference.ts";
@@ -14,6 +15,7 @@ import {
   secretsOfChangedProvider,
 } from "./secrets.ts";
 import { CATALOG_TOPIC, type CatalogEntry, type PluginRecord } from "./state.ts";
+import { steersElsewhere, targetHashOf } from "./target.ts";
 import { type CatalogChange, requireEditable } from "./write.ts";
 
 const ADDRESS_FIELD = /^plugin_type\.(url|command|args|cwd)/;
@@ -74,15 +76,19 @@ export async function storePlugin(
   const secretsStamp = old && secretsChanged.length === 0 ? old.secretsStamp : randomUUID();
   const row = { pluginId, definition: JSON.stringify(plugin), secretsStamp, stamp: randomUUID() };
   if (old) {
-    await tx.catalogPlugin.update({ where: { pluginId }, data: row, select: { pluginId: true } });
-    if (await changesAddress(change, old, secrets)) await endWhatWasMeantForOldAddress(change, pluginId);
+    const targetStamp = (await followNewValues(change, old, secrets)) ? randomUUID() : old.targetStamp;
+    await tx.catalogPlugin.update({
+      where: { pluginId },
+      data: { ...row, targetStamp },
+      select: { pluginId: true },
+    });
     const left = secretsOfChangedProvider(old.definition, plugin);
     await layer.pluginSecrets.prune(
       change,
       pluginId,
       secretNamesOf(plugin).filter((name) => !left.includes(name)),
     );
-    await endStaleApprovals(change, old, { ...old, definition: plugin });
+    await endStaleApprovals(change, old, { ...old, definition: plugin, targetStamp });
   } else {
     await tx.catalogPlugin.create({ data: row, select: { pluginId: true } });
     change.record(
@@ -94,27 +100,26 @@ export async function storePlugin(
   return true;
 }
 
-/** A new value for a secret in the URL or command can lead anywhere, though the definition reads the same. */
-async function changesAddress({ tx }: CatalogChange, old: CatalogEntry, secrets: Secrets): Promise<boolean> {
-  const names = referencesOf(old.definition)
-    .filter(
-      ({ kind, name, path }) => kind === "secret" && Object.hasOwn(secrets, name) && ADDRESS_FIELD.test(path),
-    )
-    .map(({ name }) => name);
-  return (
-    names.length > 0 &&
-    (await tx.pluginSecret.count({ where: { pluginId: old.plugin.pluginId, name: { in: names } } })) > 0
-  );
-}
-
-async function endWhatWasMeantForOldAddress(change: CatalogChange, pluginId: string): Promise<void> {
+/**
+ * True when these new values of secrets can send a call elsewhere. One in the URL or command can lead anywhere,
+ * so users' connections end with it.
+ */
+async function followNewValues(change: CatalogChange, old: CatalogEntry, secrets: Secrets): Promise<boolean> {
+  if (Object.keys(secrets).length === 0) return false;
   const { layer, tx } = change;
-  await layer.approvals.invalidate(change, { pluginId }, "A secret in the plugin's URL or command changed.");
+  const { pluginId, type } = old.plugin;
+  const stored = await layer.pluginSecrets.read(old.plugin);
+  const replaced = ({ kind, name }: Reference): boolean =>
+    kind === "secret" && Object.hasOwn(stored, name) && (secrets[name] ?? stored[name]) !== stored[name];
+  if (!referencesOf(old.definition).some((used) => ADDRESS_FIELD.test(used.path) && replaced(used))) {
+    return steersElsewhere(type, stored, { ...stored, ...secrets });
+  }
   for (const { userId, key } of await tx.connection.findMany({ where: { pluginId } }))
     await forgetToken(layer, change, userId, key);
+  return true;
 }
 
-/** A request was made against one destination and one definition, and may run against no other. */
+/** A request was made against one target and one definition, and may run against no other. */
 export async function endStaleApprovals(
   change: CatalogChange,
   old: CatalogEntry,
@@ -122,8 +127,12 @@ export async function endStaleApprovals(
 ): Promise<void> {
   const { approvals } = change.layer;
   const { pluginId } = old.plugin;
-  if (destinationOf(next.definition).destinationHash !== old.plugin.destinationHash) {
-    await approvals.invalidate(change, { pluginId }, "The plugin's URL or command changed.");
+  if (targetHashOf(next) !== targetHashOf(old)) {
+    await approvals.invalidate(
+      change,
+      { pluginId },
+      "The plugin's URL, command, environment or headers changed.",
+    );
     return;
   }
   const hashes = definitionHashesOf(next);

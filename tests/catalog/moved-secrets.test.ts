@@ -1,7 +1,9 @@
 import { beforeAll, expect, test } from "vitest";
 import { updatePlugin } from "../../lib/catalog/plugins.ts";
+import { targetHashOf } from "../../lib/catalog/target.ts";
 import { savePersonalToken } from "../../lib/connections/save-personal-token.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
+import { stageHeld, statusOf } from "../support/calls.ts";
 import { addPlugin, HELD, pluginFrom } from "../support/catalog.ts";
 import { addPerson } from "../support/people.ts";
 import { startUpstream } from "../support/upstreams.ts";
@@ -42,6 +44,46 @@ test("a new value for a secret that is the URL ends pending approvals, and no us
     await workbench.gateway.getApproval({ caller: member.agent, approvalId, waitSeconds: 0 }),
   ).toMatchObject({ outcome: { status: "invalidated" } });
   expect((await call()).outcome.status).toBe("connect_required");
+});
+
+test.each<[string, Record<string, string>, Record<string, string>, string]>([
+  ["a new tenant", { "X-Tenant": "staging" }, { "X-Tenant": "production" }, "invalidated"],
+  ["an added header", {}, { "X-Tenant": "production" }, "invalidated"],
+  ["another variable", { "X-Key": "${TEST_KEY:-a}" }, { "X-Key": "${LIVE_KEY:-a}" }, "invalidated"],
+  ["a new host", { "X-Db": "pg://app:one@staging/db" }, { "X-Db": "pg://app:one@live/db" }, "invalidated"],
+  ["a new password", { "X-Db": "pg://app:one@staging/db" }, { "X-Db": "pg://app:two@staging/db" }, "pending"],
+  [
+    "a new token",
+    { Authorization: "Bearer one", "X-Tenant": "a" },
+    { Authorization: "Bearer two", "X-Tenant": "a" },
+    "pending",
+  ],
+])("%s in the headers: %j to %j leaves a held call %s", async (_what, before, after, status) => {
+  const { pluginId, upstream, hold, fetch } = await stageHeld(workbench);
+  const set = (headers: Record<string, string>) =>
+    addPlugin(workbench, {
+      plugin_id: pluginId,
+      default_governance: HELD,
+      plugin_type: { ...upstream.pluginType, headers },
+    });
+  await set(before);
+  const id = await hold();
+  await set(after);
+  expect(statusOf(await fetch(id, 0))).toBe(status);
+});
+
+test("a command's environment is part of the target too, but for the values of its credentials", () => {
+  const hashWith = (env: Record<string, string>) =>
+    targetHashOf({
+      definition: pluginFrom({
+        plugin_id: "a",
+        plugin_type: { type_name: "mcp", transport: "stdio", command: "c", env },
+      }),
+      targetStamp: "",
+    });
+  const hash = hashWith({ API_URL: "https://staging", API_TOKEN: "one" });
+  expect(hashWith({ API_TOKEN: "two", API_URL: "https://staging" })).toBe(hash);
+  expect(hashWith({ API_URL: "https://live", API_TOKEN: "one" })).not.toBe(hash);
 });
 
 test("a client secret follows a change of provider only when confirmed", async () => {

@@ -45,7 +45,12 @@ async function list(catalog: PluginCatalog, name: string): Promise<Definitions> 
     const listed = { plugins: await catalog.listPlugins(), categories: await catalog.listCategories?.() };
     const { plugins, categories = [] } = readCatalogJson(JSON.parse(JSON.stringify(listed))).catalog;
     return {
-      plugins: plugins.map((definition) => ({ definition, secretsStamp: "", stamp: digestOf(definition) })),
+      plugins: plugins.map((definition) => ({
+        definition,
+        secretsStamp: "",
+        targetStamp: "",
+        stamp: digestOf(definition),
+      })),
       categories,
     };
   } catch (cause) {
