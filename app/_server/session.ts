@@ -21,7 +21,11 @@ export async function currentSessionId(): Promise<string | undefined> {
 /** The signed-in user as they stand now, or null. */
 export const currentUser = cache(async (): Promise<Caller | null> => {
   const sessionId = await currentSessionId();
-  return sessionId ? sessionCaller(sharedServices(), sessionId) : null;
+  if (!sessionId) return null;
+  const services = sharedServices();
+  // What this person saved a moment ago may have gone through another replica.
+  const [user] = await Promise.all([sessionCaller(services, sessionId), services.snapshots.catchUp()]);
+  return user;
 });
 
 /** Every console page starts with this. With no roles, anyone signed in may pass. */

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import type { Logger } from "pino";
 import { connectionConfig, type Tx } from "./client.ts";
+import { SharedRuns } from "./shared-runs.ts";
 
 const CHANNEL = "awb_events";
 const SET_LABEL = "SELECT set_config('application_name', $1, false)";
@@ -16,6 +17,7 @@ export type Listener = (message: string | undefined) => unknown;
 export class Events {
   readonly #origin = randomUUID();
   readonly #listeners = new Map<string, Set<Listener>>();
+  readonly #pings = new SharedRuns(() => this.#ping());
   readonly #url: string;
   readonly #log: Logger;
   #client: pg.Client | undefined;
@@ -59,6 +61,14 @@ export class Events {
     }
   }
 
+  /**
+   * Resolves once the listeners have been handed every notice committed before now, since the server sends
+   * those ahead of a query's end. However many ask, there is one query at a time.
+   */
+  receiveAll(): Promise<void> {
+    return this.#pings.next();
+  }
+
   /** Shows this process to the others, as the `application_name` of a connection it always holds. */
   async setLabel(label: string): Promise<void> {
     this.#label = label;
@@ -79,10 +89,7 @@ export class Events {
     }
     if (this.#closed) return client.end();
     // A connection that died without a word would hide revocations for ever.
-    const heartbeat = setInterval(
-      () => client.query("SELECT 1").catch(() => this.#drop(client)),
-      HEARTBEAT_MS,
-    );
+    const heartbeat = setInterval(() => void this.receiveAll(), HEARTBEAT_MS);
     client.once("end", () => clearInterval(heartbeat));
     this.#client = client;
   }
@@ -96,6 +103,11 @@ export class Events {
 
   async #send(db: Tx, notice: [origin: string | null, topic: string, message: string]): Promise<void> {
     await db.$executeRaw`SELECT pg_notify(${CHANNEL}, ${JSON.stringify(notice)})`;
+  }
+
+  async #ping(): Promise<void> {
+    const client = this.#client;
+    await client?.query("SELECT 1").catch(() => this.#drop(client));
   }
 
   #receive(payload: string | undefined): void {

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Events } from "./events.ts";
+import { SharedRuns } from "./shared-runs.ts";
 
 const RETRY_MS = 250;
 
@@ -29,6 +30,15 @@ export class Snapshots {
     return this.#events.connected && this.#watched.every((snapshot) => !snapshot.stale);
   }
 
+  /**
+   * Waits until every change that was committed before now, by any process, has been loaded. Without it,
+   * what a command or another replica has just made would be missing here for a moment. Never rejects.
+   */
+  async catchUp(): Promise<void> {
+    await this.#events.receiveAll();
+    await Promise.all(this.#watched.map(({ loads }) => loads.ended()));
+  }
+
   async watch<T>(topic: string, load: Load<T>): Promise<Snapshot<T>> {
     const snapshot = new Watched(load, this.#log.child({ topic }));
     // Subscribed first, so that a change during the first load is not lost.
@@ -46,11 +56,10 @@ export class Snapshots {
 class Watched<T> implements Snapshot<T> {
   current!: T;
   stale = false;
+  readonly loads = new SharedRuns(() => this.#loadNow());
   readonly #load: Load<T>;
   readonly #log: Logger;
   readonly #listeners = new Set<() => void>();
-  #running: Promise<unknown> = Promise.resolve();
-  #queued: Promise<void> | undefined;
   #retry: NodeJS.Timeout | undefined;
   #closed = false;
 
@@ -59,13 +68,8 @@ class Watched<T> implements Snapshot<T> {
     this.#log = log;
   }
 
-  /** Loads run one at a time, and all who ask during one share the next. */
   reload(): Promise<void> {
-    if (!this.#queued) {
-      this.#queued = this.#running.then(() => this.#loadNow());
-      this.#running = this.#queued.catch(() => {});
-    }
-    return this.#queued;
+    return this.loads.next();
   }
 
   onChange(listener: () => void): () => void {
@@ -93,7 +97,6 @@ class Watched<T> implements Snapshot<T> {
   }
 
   async #loadNow(): Promise<void> {
-    this.#queued = undefined;
     const previous = this.current;
     this.current = await this.#load(previous);
     this.stale = false;

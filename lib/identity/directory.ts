@@ -61,7 +61,9 @@ export class RosterDirectory implements Directory {
   }
 
   async authenticateApi(authHeader: string | undefined): Promise<Caller> {
-    const caller = this.#checkKey(bearerToken(authHeader), "api");
+    const hash = sha256(bearerToken(authHeader));
+    await this.#layer.snapshots.catchUp();
+    const caller = this.#checkKey(hash, "api");
     this.#noteUse(caller.client);
     return caller;
   }
@@ -112,15 +114,19 @@ export class RosterDirectory implements Directory {
   }
 
   async #verifyOwnToken(token: string, url: string): Promise<Principal> {
+    const hash = sha256(token);
+    const { keysByHash, accessTokens } = this.#roster.current;
+    // It may have been issued elsewhere a moment ago.
+    if (!keysByHash.has(hash) && !accessTokens.has(token)) await this.#layer.snapshots.catchUp();
     const { userId, client } = looksLikeAccessToken(token)
       ? await checkAccessToken(this.#layer, this.#roster.current, token, url)
-      : this.#checkKey(token, "agent");
+      : this.#checkKey(hash, "agent");
     this.#noteUse(client);
     return { userId, issuer: OWN_ISSUER, client };
   }
 
-  #checkKey(token: string, kind: KeyKind): ClientCaller {
-    const key = this.#roster.current.keysByHash.get(sha256(token));
+  #checkKey(hash: string, kind: KeyKind): ClientCaller {
+    const key = this.#roster.current.keysByHash.get(hash);
     if (!key)
       throw new WorkbenchError("unauthenticated", "This key is unknown or revoked, or its user is disabled.");
     if (key.expiresAt <= Date.now()) throw new WorkbenchError("unauthenticated", "This key has expired.");

@@ -67,7 +67,10 @@ async function admit(hub: Hub, http: HttpExchange): Promise<Rejection | undefine
     hub.refusals.note(error.message);
     return unauthenticated(hub, url, error);
   }
-  if (endpoint.kind !== "all" && !viewOf(visit).exists) return NO_SUCH_ENDPOINT;
+  if (endpoint.kind !== "all" && !viewOf(visit).exists) {
+    await hub.snapshots.catchUp();
+    if (!viewOf(visit).exists) return NO_SUCH_ENDPOINT;
+  }
   return http.method === "POST" ? servePost(visit) : serveSession(visit);
 }
 

@@ -8,11 +8,16 @@ export function liveness(): Response {
   return answer(200, "ok");
 }
 
-/** Ready means that a call made now could be recorded. `services` is undefined while the server starts. */
+/**
+ * Ready means that a call made now could be recorded, and would be judged by every change made so far.
+ * `services` is undefined while the server starts.
+ */
 export async function readiness(services: Services | undefined): Promise<Response> {
   if (!services) return answer(503, "starting");
   if (services.lifecycle.draining) return answer(503, "draining");
-  return services.snapshots.upToDate && (await answersPing(services))
+  const reachable = services.snapshots.upToDate && (await answersPing(services));
+  if (reachable) await services.snapshots.catchUp();
+  return reachable && services.snapshots.upToDate
     ? answer(200, "ready")
     : answer(503, "database unavailable");
 }

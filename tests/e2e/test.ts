@@ -19,12 +19,20 @@ export const test = base.extend<{ browserErrors: string[] }>({
   ],
 });
 
-/** Opens a running server's database from the test, as a command would, to set things up quickly. */
+/**
+ * Opens a running server's database from the test, as a command would, to set things up quickly.
+ * A change returns once the server has it too.
+ */
 export async function servicesOf(server: TestServer) {
   const env = { PATH: process.env.PATH, ...server.env, AWB_PUBLIC_URL: server.url, AWB_LOG_LEVEL: "silent" };
   const services = await openServices({ env });
   onCleanup(() => services.lifecycle.close());
-  return services;
+  const change: typeof services.change = async (actor, work) => {
+    const result = await services.change(actor, work);
+    await (await fetch(`${server.url}/readyz`)).text();
+    return result;
+  };
+  return { ...services, change };
 }
 
 export { cleanUp, expect };

@@ -30,6 +30,8 @@ export async function callTool(context: Context): Promise<Reply> {
     inexactNumber: inexactNumberIn(context),
   };
 
+  // A tool that is not known here may have been added elsewhere a moment ago.
+  if (!viewOf(context).toolByName(name) && !toolNamedIn(context, params)) await hub.snapshots.catchUp();
   const tool = endpoint.kind === "router" ? null : viewOf(context).toolByName(name);
   const builtIn = builtInsOf(hub, endpoint).find(({ definition }) => definition.name === name);
   const target = builtIn ? toolNamedIn(context, params) : tool;

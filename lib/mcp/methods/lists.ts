@@ -47,8 +47,9 @@ export interface Page {
 }
 
 export function listMethod(kind: ListKind): Method {
-  return (context) => {
+  return async (context) => {
     const { hub, endpoint, params } = context;
+    await hub.snapshots.catchUp();
     if (!hub.snapshots.upToDate) return NOT_UP_TO_DATE;
     const plugins = pluginsWith(context, kind.feature);
     if (endpoint.kind === "all") return listAll(context, kind, plugins);

@@ -8,10 +8,11 @@ import { setLogLevel, subscribe, unsubscribe } from "./session-methods.ts";
 import { cancelTask, getTask, updateTask } from "./tasks.ts";
 
 /** The list is one page, so that clients which read only the first see every tool. */
-const listTools: Method = (context) =>
-  context.params.cursor
-    ? BAD_CURSOR
-    : { json: context.hub.toolLists.json(context, context.relay.client.generation) };
+const listTools: Method = async (context) => {
+  if (context.params.cursor) return BAD_CURSOR;
+  await context.hub.snapshots.catchUp();
+  return { json: context.hub.toolLists.json(context, context.relay.client.generation) };
+};
 
 const SHARED: [string, Method][] = [
   ["tools/list", listTools],
