@@ -1,5 +1,6 @@
 import { isJsonObject } from "../core/json.ts";
 import type { DatabaseLayer } from "../db/layer.ts";
+import { storable } from "../db/text.ts";
 import type { Actor } from "../models/actor.ts";
 import type { Entry } from "./chain.ts";
 import type { AuditEvent } from "./event.ts";
@@ -23,7 +24,7 @@ export function toEntry(
     at: new Date().toISOString(),
     type: event.type,
     actor_id: column(actor.userId),
-    actor_email: storable(actor.email),
+    actor_email: fitted(actor.email),
     via: actor.via,
     client_id: column(actor.client?.id),
     client_name: column(actor.client?.name),
@@ -44,11 +45,10 @@ export function toEntry(
 }
 
 function column(text: string | null | undefined): string | null {
-  return text === null || text === undefined ? null : storable(text);
+  return text === null || text === undefined ? null : fitted(text);
 }
 
-/** PostgreSQL refuses NUL and half a surrogate pair, and one refused record would fail its whole batch. */
-function storable(text: string): string {
-  if (PLAIN.test(text)) return text;
-  return text.slice(0, MAX_COLUMN_LENGTH).replace(/[\0\p{Surrogate}]/gu, "\uFFFD");
+/** One record that PostgreSQL refused would fail its whole batch. */
+function fitted(text: string): string {
+  return PLAIN.test(text) ? text : storable(text.slice(0, MAX_COLUMN_LENGTH));
 }

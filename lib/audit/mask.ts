@@ -1,7 +1,10 @@
 export const MASK = "[masked]";
 
-const SECRET_WORDS =
+export const SECRET_WORDS =
   "pass(?:word|wd|phrase)|secret|token|(?:api|access|private|secret|signing|encryption)[-_ ]?key|authorization|credentials?|cookie";
+/** How well-known tokens begin. */
+export const TOKEN_PREFIXES =
+  "awb_[a-z]+_|[srp]k[-_]|csk-|gh[pousr]_|github_pat_|glpat-|xox[abeprs]-|npm_|hf_|sbp_|ntn_|AIza|whsec_";
 /** `client_secret`, `apiKey` and `X-Auth-Token`, but not `max_tokens` or `token_type`. */
 const SECRET_NAME = new RegExp(`(?:${SECRET_WORDS})$|(?:^|[-_])(?:pwd|pin|otp|cvv|auth)$`, "i");
 
@@ -10,7 +13,7 @@ const TOKENS = new RegExp(
   [
     /-----BEGIN [A-Z ]{0,30}PRIVATE KEY-----[\s\S]*?(?:-----END [A-Z ]{0,30}PRIVATE KEY-----|$)/,
     /(?<![\w-])eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*/,
-    /(?<![\w-])(?:awb_[a-z]+_|[srp]k[-_]|csk-|gh[pousr]_|github_pat_|glpat-|xox[abeprs]-|npm_|hf_|AIza|whsec_)[\w-]{20,}/,
+    new RegExp(String.raw`(?<![\w-])(?:${TOKEN_PREFIXES})[\w-]{20,}`),
     /\b(?:AKIA|ASIA)[A-Z0-9]{16}\b/,
     /\b(?:Bearer|Basic) (?=[\w.~+/-]{0,200}[\dA-Z_=-])[\w.~+/-]{16,}=*/,
   ]

@@ -104,7 +104,7 @@ function grantFor(
       ({ toolId, definitionHash, destinationHash, expiresAt }) =>
         toolId === tool.toolId &&
         definitionHash === tool.definitionHash &&
-        destinationHash === tool.plugin.destinationHash &&
+        destinationHash === tool.plugin.targetHash &&
         expiresAt > now,
     );
   return grant && { kind: "grant", id: grant.id, granted_by: grant.grantedBy };

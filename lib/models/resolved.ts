@@ -24,6 +24,8 @@ export interface ServerDescription {
 
 /** A plugin as the call path sees it, with every default applied. Never mutated. */
 export interface ResolvedPlugin extends Destination {
+  /** What approvals and grants are tied to: the destination, and the `env` and `headers` that can steer a call. */
+  targetHash: string;
   name: string;
   description: string;
   category: string;

@@ -1,6 +1,7 @@
 import { readBodyText } from "../core/body.ts";
 import { messageOf, parseInput, WorkbenchError } from "../core/errors.ts";
 import { findInexactNumber, inexactNumberAdvice } from "../core/exact-numbers.ts";
+import { decodeSegment } from "../mcp/endpoint.ts";
 import type { Services } from "../workbench.ts";
 import { approvalOperations } from "./approval-operations.ts";
 import { auditOperations } from "./audit-operations.ts";
@@ -54,17 +55,14 @@ function readParams(template: string, path: string): Record<string, string> {
   const given = path.split("/");
   const entries = template.split("/").flatMap((part, index) => {
     const name = parameterName(part);
-    return name ? [[name, decodeSegment(given[index] ?? "")]] : [];
+    return name ? [[name, readSegment(given[index] ?? "")]] : [];
   });
   return Object.fromEntries(entries);
 }
 
-function decodeSegment(segment: string): string {
-  try {
-    if (!segment.includes("%00")) return decodeURIComponent(segment);
-  } catch {
-    // Refused below.
-  }
+function readSegment(segment: string): string {
+  const text = decodeSegment(segment);
+  if (text !== undefined && !text.includes("\0")) return text;
   throw new WorkbenchError("invalid_input", "The path is not valid percent-encoded text.");
 }
 

@@ -1,4 +1,5 @@
 import type { DatabaseLayer } from "../db/layer.ts";
+import { storable } from "../db/text.ts";
 import type { UpstreamHealth } from "./layer.ts";
 import type { StderrTail } from "./stderr-tail.ts";
 
@@ -103,8 +104,4 @@ export class HealthBoard {
     }
     await events.publish(db, "upstreams");
   }
-}
-
-function storable(text: string): string {
-  return text.replace(/[\0\p{Surrogate}]/gu, "\uFFFD");
 }

@@ -20,7 +20,7 @@ export async function recheck(
   if (!tool) return { obstacle: "The tool was switched off, changed, or closed to the requester." };
   if (tool.unavailable) return { obstacle: tool.unavailable };
   if (tool.definitionHash !== approval.definitionHash) return { obstacle: "The tool's definition changed." };
-  if (tool.plugin.destinationHash !== approval.destinationHash) {
+  if (tool.plugin.targetHash !== approval.destinationHash) {
     return { obstacle: "The plugin's destination changed." };
   }
 
