@@ -5,7 +5,7 @@ import { watchLLMSetup } from "./llm/setup.ts";
 import { MissedTasks } from "./missed-tasks.ts";
 import { rank } from "./search/rank.ts";
 import { select, selectView } from "./search/selection.ts";
-import { followCatalog } from "./search/tool-index.ts";
+import { followCatalog, keepIndexReady } from "./search/tool-index.ts";
 import { browseCatalog } from "./tools/browse-catalog.ts";
 import { callTool } from "./tools/call-tool.ts";
 import { executeTaskTool } from "./tools/execute-task.ts";
@@ -13,6 +13,7 @@ import { searchTools } from "./tools/search-tools.ts";
 
 export async function startRouter(below: GatewayLayer): Promise<RouterLayer> {
   const currentIndex = followCatalog(() => below.catalog.snapshot());
+  below.lifecycle.onServe(() => keepIndexReady(below, currentIndex));
   const routing: RoutingLayer["routing"] = {
     async match(view, query, limit) {
       const index = await currentIndex();

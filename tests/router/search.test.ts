@@ -1,8 +1,10 @@
 import fc from "fast-check";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { saveCategory } from "../../lib/catalog/categories.ts";
 import { addToolExample } from "../../lib/catalog/tools.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
+import { clearMatch } from "../../lib/router/search/clear-match.ts";
+import { keepIndexReady } from "../../lib/router/search/tool-index.ts";
 import { wordsOf } from "../../lib/router/search/words.ts";
 import { addPlugin, disableTool } from "../support/catalog.ts";
 import { startWorkbench, type TestWorkbench } from "../support/workbench.ts";
@@ -101,6 +103,52 @@ test("follows new examples, new category text and tools that are switched off", 
   expect(await search("groundskeeping")).toEqual(["toggle"]);
   await disableTool(wb, "p1-toggle");
   expect(await search("lawn")).toEqual([]);
+});
+
+describe("a match is clear", () => {
+  const isClear = (task: string, [best, rival]: number[], examples: string[] = []) => {
+    const [tool, other] = ["kit-create_branch", "kit-convert"].map(
+      (id) => wb.catalog.snapshot().tools.get(id)!,
+    );
+    const matches = [
+      { tool: { ...tool!, examples }, score: best!, exact: false },
+      { tool: other!, score: rival!, exact: false },
+    ];
+    return clearMatch(task, matches) !== undefined;
+  };
+
+  test("on a small lead when the task opens with its name, but not when it only mentions it", () => {
+    expect(isClear("I want to create a branch for release notes", [3, 2])).toBe(true);
+    expect(isClear("Which prefix is best to create a branch?", [3, 2])).toBe(false);
+  });
+
+  test("only on a larger lead when the tool has examples", () => {
+    const task = "add a topic line for the release";
+    expect(isClear(task, [6, 3.5])).toBe(true);
+    expect(isClear(task, [6, 3.5], ["fork the release"])).toBe(false);
+    expect(isClear(task, [6, 2.5], ["fork the release"])).toBe(true);
+  });
+});
+
+test("builds the index with no search, once a start or a burst of changes has settled", () => {
+  const build = vi.fn(async () => {});
+  let changed = () => {};
+  const onChange = (listener: () => void) => {
+    changed = listener;
+    return () => {};
+  };
+  const catalog = { ...wb.catalog, onChange };
+  vi.useFakeTimers();
+  keepIndexReady({ ...wb, catalog }, build);
+  const buildsAfter = (ms: number) => vi.advanceTimersByTime(ms) && build.mock.calls.length;
+  const seen = [buildsAfter(0), buildsAfter(1000)];
+  for (const _ of [1, 2, 3]) {
+    changed();
+    seen.push(buildsAfter(500));
+  }
+  seen.push(buildsAfter(500));
+  vi.useRealTimers();
+  expect(seen).toEqual([0, 1, 1, 1, 1, 2]);
 });
 
 test("lets other work run while it indexes a large catalog", async () => {

@@ -4,17 +4,21 @@ import type { Match } from "./rank.ts";
 import { actionsIn, isEveryday, synonymsOf } from "./related.ts";
 import { termsOf } from "./words.ts";
 
-/** How far the best match must be ahead of the runner-up: in points, and as a share of its own score. */
+/**
+ * How far the best match must be ahead of the runner-up: in points, as a share of its own score, and beyond
+ * the lead that a long task builds up by chance, which grows as the root of its length.
+ */
 const LEADS = {
-  usual: { points: 2, share: 0.35 },
+  usual: { points: 2, share: 0.35, chance: 0.7 },
+  /** Examples bring many words that are beside the point, so a tool that has some leads by chance more often. */
+  taught: { points: 2, share: 0.5, chance: 0.85 },
   /** The task names an action, and has no word that the tool's text lacks. */
-  explained: { points: 1, share: 0.35 },
-  /** The task says the tool's name, action and object, and no rival's. */
-  named: { points: 0, share: 0.2 },
+  explained: { points: 1, share: 0.35, chance: 0 },
+  /** The task opens with the tool's name, action and object, and says no rival's. */
+  named: { points: 0, share: 0.2, chance: 0 },
 };
-/** A long task can hold a name, or build up a lead, by chance. Chance grows as the root of its length. */
+/** A long task can hold a name by chance. */
 const WORDS_PER_NAME_WORD = 3;
-const CHANCE_LEAD = 0.7;
 const NEGATION = /\b(not|never|cannot)\b|n['’]t\b|不要/i;
 const HARMLESS_ACTIONS = [
   "find",
@@ -37,17 +41,26 @@ export function clearMatch(task: string, [best, ...rivals]: Match[]): ResolvedTo
   if (NEGATION.test(task) || asksForOtherAction(terms, tool)) return undefined;
 
   const lead = score - (rivals[0]?.score ?? 0);
-  const leadsBy = ({ points, share }: typeof LEADS.usual): boolean => lead >= points && lead >= share * score;
-  const { length } = termsOf(task);
-  const isAhead = leadsBy(LEADS.usual) && lead >= CHANCE_LEAD * Math.sqrt(length);
+  const words = termsOf(task);
+  const leadsBy = ({ points, share, chance }: typeof LEADS.usual): boolean =>
+    lead >= Math.max(points, share * score, chance * Math.sqrt(words.length));
   const said = lengthOfNameSaid(terms, tool);
   const isNamed =
-    said > 0 &&
-    said * WORDS_PER_NAME_WORD >= length &&
+    said * WORDS_PER_NAME_WORD >= words.length &&
+    opensWithName(words, tool) &&
     rivals.every((rival) => lengthOfNameSaid(terms, rival.tool) < said);
   const isExplained = actionsIn(terms).length > 0 && !saysMore(task, tool);
-  const isClear = isAhead || (isNamed && leadsBy(LEADS.named)) || (isExplained && leadsBy(LEADS.explained));
+  const isClear =
+    leadsBy(tool.examples.length > 0 ? LEADS.taught : LEADS.usual) ||
+    (isNamed && leadsBy(LEADS.named)) ||
+    (isExplained && leadsBy(LEADS.explained));
   return isClear ? tool : undefined;
+}
+
+/** "Create a QR code" asks for it. "Which format is best to create a QR code?" only mentions it. */
+function opensWithName(words: string[], { name, plugin }: ResolvedTool): boolean {
+  const first = words.find((word) => !isEveryday(word));
+  return first !== undefined && isAmong(termsOf(`${name}\n${plugin.pluginId}\n${plugin.name}`), first);
 }
 
 /** Whether the task has words, perhaps values, that the tool's own text does not account for. */

@@ -1,10 +1,12 @@
 import { setImmediate as letOthersRun } from "node:timers/promises";
-import type { CatalogSnapshot } from "../../catalog/layer.ts";
+import type { CatalogLayer, CatalogSnapshot } from "../../catalog/layer.ts";
 import type { ResolvedTool } from "../../models/resolved.ts";
 import { type Document, documentOf } from "./document.ts";
 import { Spellings } from "./spellings.ts";
 
 const SLICE_MS = 4;
+/** Lets start-up finish, and a burst of changes settle. */
+const QUIET_MS = 1000;
 
 /** An inverted index in flat arrays. Term number `n` occupies `starts[n]` up to `starts[n + 1]`. */
 export interface ToolIndex {
@@ -20,7 +22,7 @@ export interface ToolIndex {
 }
 
 /**
- * Gives the index of the catalog as it is now. Nothing is built until someone searches, builds run one at a
+ * Gives the index of the catalog as it is now. Nothing is built until it is asked for, builds run one at a
  * time, and a tool that did not change is not read again.
  */
 export function followCatalog(snapshot: () => CatalogSnapshot): () => Promise<ToolIndex> {
@@ -41,6 +43,21 @@ export function followCatalog(snapshot: () => CatalogSnapshot): () => Promise<To
     turn = next.catch(() => {});
     return next;
   };
+}
+
+/** Builds the index ahead of the next search, which would otherwise wait for it. */
+export function keepIndexReady(
+  { catalog, lifecycle, log }: Pick<CatalogLayer, "catalog" | "lifecycle" | "log">,
+  currentIndex: () => Promise<unknown>,
+): void {
+  const build = (): unknown =>
+    currentIndex().catch((err: unknown) => log.warn({ err }, "Could not build the search index"));
+  const timer = setTimeout(build, QUIET_MS).unref();
+  const stop = catalog.onChange(() => timer.refresh());
+  lifecycle.onDrain(() => {
+    stop();
+    clearTimeout(timer);
+  });
 }
 
 async function buildIndex(
