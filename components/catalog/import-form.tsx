@@ -61,7 +61,7 @@ export function ImportForm(): ReactNode {
             </Field>
             <Field name="encoding" label="The file's encoding">
               <Select>
-                <option value="">Unicode, detected</option>
+                <option value="">Detect it</option>
                 {Object.entries(CODE_PAGES).map(([name, label]) => (
                   <option key={name} value={name}>
                     {label} ({name})

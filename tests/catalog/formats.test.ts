@@ -91,12 +91,28 @@ describe.each(["teal-catalog.json", "vscode-mcp.jsonc", "codex-config.toml"])(
 );
 
 describe("what is ambiguous or broken gets a message that names the cause", () => {
-  test("a code page is read when it is named, or when it touches only a comment", async () => {
-    const bytes = iconv.encode(textOf("vscode-mcp.jsonc"), "windows-1252");
+  const inFolder = (name: string) => textOf("vscode-mcp.jsonc").replace("Büro", name);
+
+  test.each([
+    ["Père", "windows-1252"],
+    ["Třída", "windows-1250"],
+    ["Документы", "windows-1251"],
+    ["дь", "windows-1251"],
+    ["资料", "gbk"],
+    ["資料", "shift_jis"],
+    ["Büro", "cp850"],
+    ["Behörde", "cp850"],
+  ])("%s in %s is read only when the code page is named", async (name, encoding) => {
+    const bytes = iconv.encode(inFolder(name), encoding);
     expect((await refusalOf(() => read(bytes)))[0]).toMatch(/line 10 is not UTF-8.*--encoding windows-1252/);
-    expect(read(bytes, "config", "windows-1252")).toEqual(read(textOf("vscode-mcp.jsonc")));
+    expect(read(bytes, "config", encoding)).toEqual(read(inFolder(name)));
+  });
+
+  test("a code page needs no name when all the Latin ones agree, or when it touches only a comment", () => {
+    for (const name of ["Büro", "Größe – “café” 5 €"])
+      expect(read(iconv.encode(inFolder(name), "windows-1252"))).toEqual(read(inFolder(name)));
     expect(
-      read(iconv.encode(`// Büro\n${textOf("teal-catalog.json")}`, "windows-1252")).plugins,
+      read(iconv.encode(`// Père\n${textOf("teal-catalog.json")}`, "windows-1252")).plugins,
     ).toHaveLength(2);
   });
 

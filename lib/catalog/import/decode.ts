@@ -11,13 +11,19 @@ const BYTE_ORDER_MARKS = {
   feff: "utf-16be",
 };
 
+/** Windows' code pages for the Latin script, the most common first. */
+const LATIN_CODE_PAGES = ["windows-1252", "windows-1250", "windows-1254", "windows-1257", "windows-1258"];
+/** Other scripts, read as Latin, give long runs of accented letters, letters on their own and signs inside words. */
+const NOT_LATIN =
+  /\P{ASCII}{4}|(?<!\p{L})(?:(?!\p{ASCII})\p{L})+(?!\p{L})|\p{L}[^\p{ASCII}\p{L}’–—\u00a0]\p{L}|[\uFFFD\u0080-\u009f]/u;
+
 export interface Decoded {
   text: string;
   /** Set when some bytes are not UTF-8. They stand in the text as U+FFFD, which is harmless in a comment. */
   doubt?: string;
 }
 
-/** A mark in the file wins over `encoding`, which names a code page. Code pages are never guessed. */
+/** A mark in the file wins over `encoding`, which names a code page. With neither, nothing is guessed. */
 export function decodeText(bytes: Uint8Array, encoding?: string): Decoded {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   if (encoding && !iconv.encodingExists(encoding)) {
@@ -25,7 +31,8 @@ export function decodeText(bytes: Uint8Array, encoding?: string): Decoded {
   }
   const start = buffer.toString("hex", 0, 4);
   const marked = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => start.startsWith(mark))?.[1];
-  const chosen = marked ?? unmarkedUtf16(buffer) ?? (isUtf8(buffer) ? "utf-8" : encoding);
+  const chosen =
+    marked ?? unmarkedUtf16(buffer) ?? (isUtf8(buffer) ? "utf-8" : encoding || plainLatin(buffer));
   const text = iconv
     .decode(buffer, chosen ?? "utf-8")
     .replace(/^\uFEFF+/, "")
@@ -33,9 +40,15 @@ export function decodeText(bytes: Uint8Array, encoding?: string): Decoded {
   if (chosen && (chosen !== "utf-8" || isUtf8(buffer))) return { text };
   const line = text.slice(0, text.indexOf("\uFFFD")).split("\n").length;
   const doubt =
-    `line ${line} is not UTF-8, and the file does not say which code page it is in. ` +
-    "Save it as UTF-8, or name its encoding, such as --encoding windows-1252";
+    `line ${line} is not UTF-8, and reads differently from one code page to the next. ` +
+    "Save the file as UTF-8, or name its encoding, such as --encoding windows-1252";
   return { text, doubt };
+}
+
+/** `Büro` and `café` are the same bytes in every Latin code page, so it does not matter which one the file is in. */
+function plainLatin(buffer: Buffer): string | undefined {
+  const [first = "", ...others] = LATIN_CODE_PAGES.map((name) => iconv.decode(buffer, name));
+  return others.every((text) => text === first) && !NOT_LATIN.test(first) ? LATIN_CODE_PAGES[0] : undefined;
 }
 
 /** Every format that we read starts with an ASCII character, whose other byte is zero in UTF-16. */
