@@ -33,28 +33,36 @@ export const exportedSchema = z.strictObject({
 export type ExportedRecord = z.output<typeof exportedSchema>;
 export type PayloadState = ExportedRecord["payload_state"];
 
-/** An encrypted payload is left out: reading one is a recorded act. */
-export function toExported({
-  details,
-  payload,
-  payload_sealed,
-  payload_salt,
-  payload_digest,
-  erasure_mac,
-  hash,
-  mac,
-  ...facts
-}: Row): ExportedRecord {
+/**
+ * An encrypted payload is left out: reading one is a recorded act. The fields are spelled out because
+ * on Node 20 a spread would make a hidden class for each record, which only a full collection frees.
+ */
+export function toExported(row: Row): ExportedRecord {
   return {
-    ...facts,
-    details: parseStored(details),
-    payload_state: payloadStateOf({ payload, payload_sealed, payload_digest }),
-    payload: payload && parseStored(payload),
-    payload_salt,
-    payload_digest,
-    erasure_mac,
-    hash,
-    mac,
+    seq: row.seq,
+    at: row.at,
+    type: row.type,
+    actor_id: row.actor_id,
+    actor_email: row.actor_email,
+    via: row.via,
+    client_id: row.client_id,
+    client_name: row.client_name,
+    call_id: row.call_id,
+    approval_id: row.approval_id,
+    plugin_id: row.plugin_id,
+    tool_id: row.tool_id,
+    outcome: row.outcome,
+    sensitivity: row.sensitivity,
+    duration_ms: row.duration_ms,
+    trace_id: row.trace_id,
+    details: parseStored(row.details),
+    payload_state: payloadStateOf(row),
+    payload: row.payload && parseStored(row.payload),
+    payload_salt: row.payload_salt,
+    payload_digest: row.payload_digest,
+    erasure_mac: row.erasure_mac,
+    hash: row.hash,
+    mac: row.mac,
   };
 }
 

@@ -1,7 +1,8 @@
 import type { Queryable } from "../db/client.ts";
 import type { ChainedRecord } from "./chain.ts";
 
-const BATCH_ROWS = 500;
+/** Few enough that a batch is garbage before the young generation has been collected twice. */
+const BATCH_ROWS = 200;
 
 /** The time exactly as it was hashed. */
 export const AT_AS_TEXT = `to_char(at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') AS at`;
@@ -32,7 +33,8 @@ export async function selectRows(
   limit: number,
 ): Promise<Row[]> {
   const sql = `SELECT ${COLUMNS} FROM audit_records WHERE ${where.text} ORDER BY audit_records.seq ${order} LIMIT ${limit}`;
-  return (await connection.query<Row>(sql, where.values)).rows;
+  // Taken out of the result, which pg's callback keeps alive until the next full collection.
+  return (await connection.query<Row>(sql, where.values)).rows.splice(0);
 }
 
 export async function lastRow(connection: Queryable, where = EVERY_ROW): Promise<Row | undefined> {
@@ -42,10 +44,18 @@ export async function lastRow(connection: Queryable, where = EVERY_ROW): Promise
 /** Oldest first and a batch at a time, up to the record that was last when it began. */
 export async function* rowBatches(connection: Queryable, where = EVERY_ROW): AsyncGenerator<Row[]> {
   const bounded = both(where, "seq <= ?", (await lastRow(connection))?.seq ?? 0);
-  for (let remaining = bounded; ; ) {
-    const rows = await selectRows(connection, remaining, "ASC", BATCH_ROWS);
-    if (rows.length > 0) yield rows;
-    if (rows.length < BATCH_ROWS) return;
-    remaining = both(bounded, "seq > ?", rows.at(-1)?.seq);
+  let next: Promise<Row[]> | undefined = selectRows(connection, bounded, "ASC", BATCH_ROWS);
+  let ended: Promise<unknown> | undefined;
+  try {
+    while (next) {
+      const rows: Row[] = await next;
+      const last = rows[BATCH_ROWS - 1];
+      // The database reads the next batch while this one is in use.
+      next = last && selectRows(connection, both(bounded, "seq > ?", last.seq), "ASC", BATCH_ROWS);
+      ended = next?.catch(() => {});
+      if (rows.length > 0) yield rows;
+    }
+  } finally {
+    await ended;
   }
 }

@@ -4,7 +4,7 @@ import { checkpointPublicKey, openCheckpoint } from "../checkpoint.ts";
 import type { AuditLayer } from "../layer.ts";
 import { digestOfClear, digestOfSealed } from "../payload.ts";
 import { type Row, rowBatches } from "../rows.ts";
-import { ChainWalk, type Evidence, type Trust, type Verdict } from "./walk.ts";
+import { ChainWalk, type PayloadFit, type Trust, type Verdict } from "./walk.ts";
 
 /** The workbench's own keys, with a checkpoint's text if one is given. */
 export async function ownTrust(layer: AuditLayer, actor: Actor, checkpointText?: string): Promise<Trust> {
@@ -28,7 +28,7 @@ export async function verifyDatabase(
     async (client): Promise<Verdict> => {
       for await (const rows of rowBatches(client)) {
         for (const row of rows) {
-          const broken = walk.step({ ...row, payload: payloadOf(row) });
+          const broken = walk.step(row, payloadOf(row));
           if (broken) return { whole: false, ...broken };
         }
       }
@@ -38,7 +38,7 @@ export async function verifyDatabase(
   );
 }
 
-function payloadOf({ payload, payload_salt, payload_sealed, payload_digest }: Row): Evidence["payload"] {
+function payloadOf({ payload, payload_salt, payload_sealed, payload_digest }: Row): PayloadFit {
   if (payload === null && payload_sealed === null) return payload_digest === null ? "fits" : "erased";
   const clearFits = payload === null || digestOfClear(payload, payload_salt) === payload_digest;
   const sealedFits = payload_sealed === null || digestOfSealed(payload_sealed) === payload_digest;

@@ -4,7 +4,7 @@ import { createInterface } from "node:readline";
 import { WorkbenchError } from "../../core/errors.ts";
 import { type ExportedRecord, exportedSchema } from "../exported.ts";
 import { digestOfClear, isEncryptedAt } from "../payload.ts";
-import { ChainWalk, type Evidence, type Trust, type Verdict } from "./walk.ts";
+import { ChainWalk, type Evidence, type PayloadFit, type Trust, type Verdict } from "./walk.ts";
 
 /** Checks an unfiltered JSON Lines export. */
 export async function verifyExport(file: string, trust: Trust): Promise<Verdict> {
@@ -19,7 +19,7 @@ export async function verifyExport(file: string, trust: Trust): Promise<Verdict>
       if (line.trim() === "") continue;
       const record = parseLine(line);
       const broken = record
-        ? walk.step(evidenceOf(record))
+        ? walk.step(evidenceOf(record), payloadOf(record))
         : { seq: walk.nextSeq, problem: "is not a record of a JSON Lines export" };
       if (broken)
         return { whole: false, seq: broken.seq, problem: `${broken.problem} (see line ${lineNumber})` };
@@ -48,7 +48,7 @@ function parseLine(line: string): ExportedRecord | undefined {
 }
 
 function evidenceOf(record: ExportedRecord): Evidence {
-  return { ...record, details: JSON.stringify(record.details), payload: payloadOf(record) };
+  return Object.assign(record, { details: JSON.stringify(record.details) });
 }
 
 function payloadOf({
@@ -57,7 +57,7 @@ function payloadOf({
   payload_salt,
   payload_digest,
   sensitivity,
-}: ExportedRecord): Evidence["payload"] {
+}: ExportedRecord): PayloadFit {
   if (state === "clear")
     return digestOfClear(JSON.stringify(payload), payload_salt) === payload_digest ? "fits" : "differs";
   if (payload !== null || (state === "none") !== (payload_digest === null)) return "differs";

@@ -6,9 +6,10 @@ import { PRUNED, prunedSchema, SECRETS_RESET } from "../events.ts";
 export interface Evidence extends Hashed, Link {
   mac: string;
   erasure_mac: string | null;
-  /** Whether what stands for its payload fits the digest. */
-  payload: "fits" | "differs" | "erased";
 }
+
+/** Whether what stands for a record's payload fits the digest. */
+export type PayloadFit = "fits" | "differs" | "erased";
 
 export interface Trust {
   /** Without it, only a checkpoint vouches for anything. */
@@ -45,10 +46,10 @@ export class ChainWalk {
   }
 
   /** Says so if the chain breaks at this record. */
-  step(record: Evidence): Break | undefined {
-    const broken = this.#checkPlace(record) ?? this.#checkContent(record);
+  step(record: Evidence, payload: PayloadFit): Break | undefined {
+    const broken = this.#checkPlace(record) ?? this.#checkContent(record, payload);
     if (broken) return this.#earliest(broken);
-    this.#checkKey(record);
+    this.#checkKey(record, payload);
     this.#noteRetention(record);
     this.#previous = { seq: record.seq, hash: record.hash };
     this.#records++;
@@ -88,12 +89,12 @@ export class ChainWalk {
     return undefined;
   }
 
-  #checkContent(record: Evidence): Break | undefined {
+  #checkContent(record: Evidence, payload: PayloadFit): Break | undefined {
     const { seq, hash } = record;
     if (record !== this.#unexplainedStart && hash !== hashOf(this.#previous ?? GENESIS, record)) {
       return { seq, problem: "was edited, inserted or moved: its hash does not match" };
     }
-    if (record.payload === "differs") return { seq, problem: "has a payload that was edited" };
+    if (payload === "differs") return { seq, problem: "has a payload that was edited" };
     const { checkpoint } = this.#trust;
     if (seq === checkpoint?.seq && hash !== checkpoint.hash) {
       return { seq, problem: "does not match the checkpoint: it or an earlier record was rewritten" };
@@ -101,7 +102,7 @@ export class ChainWalk {
     return undefined;
   }
 
-  #checkKey({ seq, type, hash, mac, payload, erasure_mac }: Evidence): void {
+  #checkKey({ seq, type, hash, mac, erasure_mac }: Evidence, payload: PayloadFit): void {
     const { chainKey } = this.#trust;
     if (!chainKey) return;
     if (mac !== macOf(chainKey, hash)) {
