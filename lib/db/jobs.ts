@@ -14,6 +14,13 @@ import { lockMigrations } from "./migrate.ts";
 
 const CONCURRENCY = 16;
 const POOL_SIZE = 4;
+const RENEW_MS = 10_000;
+
+/** Left to itself, the queue frees the jobs of a killed replica after four hours. */
+const RENEW_OURS_AND_FREE_LAPSED = `
+  UPDATE graphile_worker._private_jobs
+  SET locked_at = CASE WHEN id = ANY ($1) THEN now() END, locked_by = CASE WHEN id = ANY ($1) THEN locked_by END
+  WHERE locked_at IS NOT NULL AND (id = ANY ($1) OR locked_at < now() - interval '30 seconds')`;
 
 export interface JobOptions {
   runAt?: Date;
@@ -27,16 +34,18 @@ export interface JobOptions {
 export type JobHandler<Payload> = (payload: Payload) => Promise<unknown>;
 
 /**
- * Durable background work, run by serving processes. A job that was running on a killed replica stays
- * locked for four hours, so work that must be prompt needs a sweep as well.
+ * Durable background work, run by serving processes. A running job holds a lease, and is run again
+ * when that lapses. So a handler must cope with running twice.
  */
 export class Jobs {
   readonly #tasks: TaskList = {};
   readonly #schedule: CronItem[] = [];
+  readonly #running = new Set<string>();
   readonly #url: string;
   readonly #log: Logger;
   #pool: pg.Pool | undefined;
   #runner: Runner | undefined;
+  #renewing: NodeJS.Timeout | undefined;
 
   constructor(url: string, log: Logger) {
     this.#url = url;
@@ -45,7 +54,14 @@ export class Jobs {
 
   /** Call this while the layer starts. */
   handle<Payload>(name: string, handler: JobHandler<Payload>): void {
-    this.#tasks[name] = async (payload) => void (await handler(payload as Payload));
+    this.#tasks[name] = async (payload, { job }) => {
+      this.#running.add(job.id);
+      try {
+        await handler(payload as Payload);
+      } finally {
+        this.#running.delete(job.id);
+      }
+    };
   }
 
   /** Runs on one replica at each time that the cron pattern matches. */
@@ -79,10 +95,19 @@ export class Jobs {
       preset: { worker: { localQueue: { size: CONCURRENCY } } },
     });
     this.#runner.promise.catch((err) => this.#log.error({ err }, "The job runner stopped"));
+    this.#renewing = setInterval(() => void this.renewLeases(), RENEW_MS).unref();
+  }
+
+  /** Keeps the jobs that run here, and frees those whose replica has stopped renewing them. */
+  async renewLeases(): Promise<void> {
+    await this.#pool
+      ?.query(RENEW_OURS_AND_FREE_LAPSED, [[...this.#running]])
+      .catch((err: unknown) => this.#log.debug({ err }, "Could not renew the leases of jobs"));
   }
 
   async stop(): Promise<void> {
     await this.#runner?.stop();
+    clearInterval(this.#renewing);
     await this.#pool?.end();
   }
 }
