@@ -3,7 +3,9 @@ import type { ReactNode } from "react";
 import { BarList } from "@/components/ui/bar-list.tsx";
 import { formatNumber, hrefWith } from "@/components/ui/format.ts";
 import { Card } from "@/components/ui/layout.tsx";
+import { Time } from "@/components/ui/time.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
+import { budgetDay } from "@/lib/governance/limits/limit.ts";
 import type { BudgetUse } from "@/lib/governance/limits/usage.ts";
 import { hasRole, type Role } from "@/lib/models/actor.ts";
 
@@ -41,7 +43,14 @@ export function BudgetUseCard({ uses, role, offerSetting }: BudgetUseCardProps):
     </>
   );
   return (
-    <Card title="Budget use" description="Points spent today, fullest first">
+    <Card
+      title="Budget use"
+      description={
+        <>
+          Points spent since <Time value={budgetDay().resetsAt} clock />, fullest first
+        </>
+      }
+    >
       <BarList bars={bars} empty={empty} />
     </Card>
   );

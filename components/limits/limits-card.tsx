@@ -6,9 +6,10 @@ import { ConfirmButton } from "@/components/ui/action-button.tsx";
 import { Button } from "@/components/ui/button.tsx";
 import { Dialog } from "@/components/ui/dialog.tsx";
 import { Card } from "@/components/ui/layout.tsx";
+import { Time } from "@/components/ui/time.tsx";
 import type { CatalogSnapshot } from "@/lib/catalog/layer.ts";
 import type { Limit } from "@/lib/db/generated/client.ts";
-import { describeLimit } from "@/lib/governance/limits/limit.ts";
+import { budgetDay, describeLimit } from "@/lib/governance/limits/limit.ts";
 import { type Audiences, LimitForm } from "./limit-form.tsx";
 
 const WORDS = {
@@ -21,7 +22,7 @@ const WORDS = {
   budget: {
     title: "Daily budgets",
     noun: "budget",
-    description: "Points by cost class. They start again at midnight UTC.",
+    description: "Points by cost class. They start again each day at",
     empty: "Spending is not limited. Add a budget to cap the use of costly tools.",
   },
 };
@@ -49,7 +50,22 @@ export function LimitsCard({ kind, limits, audiences, catalog }: LimitsCardProps
     </Dialog>
   );
   return (
-    <Card flush title={title} description={description} actions={add}>
+    <Card
+      flush
+      title={title}
+      description={
+        <>
+          {description}
+          {kind === "budget" && (
+            <>
+              {" "}
+              <Time value={budgetDay().resetsAt} clock />.
+            </>
+          )}
+        </>
+      }
+      actions={add}
+    >
       {own.length === 0 && <p className="p-4 text-muted">{empty}</p>}
       <ul className="divide-y">
         {own.map((limit) => (

@@ -21,8 +21,9 @@ export function formatDuration(milliseconds: number): string {
   return unit ? `${Math.round(seconds / unit[1])} ${unit[0]}` : `${Math.round(milliseconds)} ms`;
 }
 
-/** `outcome_unknown` reads `Outcome unknown`. */
+/** `outcome_unknown` reads `Outcome unknown`. What agents cancel, people withdraw. */
 export function labelOf(identifier: string): string {
+  if (identifier === "cancelled") return "Withdrawn";
   return identifier.charAt(0).toUpperCase() + identifier.slice(1).replace(/[_.]/g, " ");
 }
 

@@ -23,23 +23,27 @@ interface TimeProps {
   value: Date | string;
   /** `5 min ago` or `in 23 h`, with the full time as its title. */
   relative?: boolean;
+  /** The time of day alone. */
+  clock?: boolean;
 }
 
 /** A moment in the reader's own time zone. */
-export function Time({ value, relative }: TimeProps): ReactNode {
+export function Time({ value, relative, clock }: TimeProps): ReactNode {
   const inBrowser = useTick() !== null;
   const date = new Date(value);
   const iso = date.toISOString();
   if (!inBrowser)
     return (
       <time dateTime={iso} className="whitespace-nowrap opacity-0">
-        {iso.slice(relative ? 11 : 0, 19)}
+        {iso.slice(relative || clock ? 11 : 0, 19)}
       </time>
     );
   const full = date.toLocaleString(undefined, { dateStyle: "full", timeStyle: "long" });
   return (
     <time dateTime={iso} title={full} className="whitespace-nowrap tabular-nums">
-      {relative ? fromNow(date) : short(date)}
+      {clock
+        ? date.toLocaleTimeString(undefined, { timeStyle: "short" })
+        : (relative ? fromNow : short)(date)}
     </time>
   );
 }

@@ -14,6 +14,7 @@ test.beforeAll(async () => {
   services = await servicesOf(server);
 });
 test.afterAll(cleanUp);
+test.use({ timezoneId: "Asia/Tokyo", locale: "en-GB" });
 test.beforeEach(({ page }) => signInAs(page, services, "admin"));
 
 test("a rule is started from a template, checked as it is typed, replayed and saved", async ({ page }) => {
@@ -43,6 +44,7 @@ test("a rule is started from a template, checked as it is typed, replayed and sa
 test("a budget is added, refuses calls, and shows its use", async ({ page }) => {
   const s = await stage(services, { governance: { cost: "medium" } });
   await page.goto(`${server.url}/limits`);
+  await expect(page.getByText("They start again each day at 09:00.")).toBeVisible();
   await page.getByRole("button", { name: "Add budget" }).click();
   await page.getByLabel("Points a day").fill("10");
   await page.getByLabel("Applies to").selectOption(s.member.email);

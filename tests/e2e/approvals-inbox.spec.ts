@@ -162,4 +162,6 @@ test("a member is warned that too few can approve, cannot decide, and withdraws"
   await button(page, "Withdraw").click();
   await page.getByRole("dialog").getByRole("button", { name: "Withdraw" }).click();
   expect(statusOf(await s.fetch(id))).toBe("cancelled");
+  await page.goto(`${server.url}/approvals?view=history`);
+  await expect(rows(page)).toHaveText([/Withdrawn/]);
 });

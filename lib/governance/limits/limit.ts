@@ -9,6 +9,12 @@ export const PERIODS = [
   ["second", 1],
 ] as const;
 
+/** Budgets are counted by the day in UTC. */
+export function budgetDay(now = Date.now()): { day: number; resetsAt: Date } {
+  const day = Math.floor(now / (DAY_SECONDS * 1000));
+  return { day, resetsAt: new Date((day + 1) * DAY_SECONDS * 1000) };
+}
+
 /** Such as "60 calls per minute for each key". */
 export function describeLimit({ kind, amount, windowSeconds, per }: Limit): string {
   const [unit, seconds] = PERIODS.find(([, length]) => windowSeconds % length === 0) ?? PERIODS[3];

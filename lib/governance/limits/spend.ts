@@ -7,7 +7,7 @@ import type { ResolvedTool } from "../../models/resolved.ts";
 import { covers } from "../coverage.ts";
 import type { GovernanceLayer } from "../layer.ts";
 import type { Policy } from "../policy.ts";
-import { DAY_SECONDS, describeLimit } from "./limit.ts";
+import { budgetDay, describeLimit } from "./limit.ts";
 
 /** What one call takes from one counter. */
 export interface Demand extends Charge {
@@ -42,8 +42,7 @@ export function demandsOf({ limits, costPoints }: Policy, caller: Caller, tool: 
     const now = Date.now();
     if (limit.kind === "budget") {
       // The day is in the key, so points given back tomorrow do not add to tomorrow's budget.
-      const day = Math.floor(now / (DAY_SECONDS * 1000));
-      const resetsAt = new Date((day + 1) * DAY_SECONDS * 1000);
+      const { day, resetsAt } = budgetDay(now);
       const points = costPoints[tool.governance.cost];
       if (points > 0) demands.push({ limit, subject, key: `${limit.id} ${day} ${id}`, points, resetsAt });
     } else {
