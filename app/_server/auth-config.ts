@@ -10,6 +10,7 @@ import type { SsoSettings } from "@/lib/identity/settings.ts";
 import { signInWithPassword } from "@/lib/identity/sign-in/password.ts";
 import { closeSession } from "@/lib/identity/sign-in/sessions.ts";
 import { signInWithSso } from "@/lib/identity/sign-in/sso.ts";
+import { browserMark } from "./known-browser.ts";
 
 const BASE_PATH = "/api/auth";
 const PROVIDER_TIMEOUT_MS = 10_000;
@@ -78,7 +79,8 @@ function passwordProvider(layer: IdentityLayer): Provider {
     credentials: { email: {}, password: {} },
     async authorize({ email, password }) {
       try {
-        return { sessionId: await signInWithPassword(layer, String(email), String(password)) };
+        const mark = await browserMark(layer);
+        return { sessionId: await signInWithPassword(layer, String(email), String(password), mark) };
       } catch (error) {
         throw isWorkbenchError(error)
           ? new CredentialsSignin(error.message, { cause: { err: error } })

@@ -4,6 +4,7 @@ import { isWorkbenchError, WorkbenchError } from "@/lib/core/errors.ts";
 import { requestOrigin } from "@/lib/identity/browser/origin.ts";
 import { sharedServices } from "@/lib/shared-services.ts";
 import { authConfig } from "./auth-config.ts";
+import { rememberBrowser } from "./known-browser.ts";
 
 /** The spelling of our address that this request used. Throws for a foreign Host. */
 export async function currentOrigin(): Promise<string> {
@@ -27,4 +28,5 @@ export async function startSession(email: string, password: string): Promise<voi
     const refusal = (error as { cause?: { err?: unknown } }).cause?.err;
     throw isWorkbenchError(refusal) ? refusal : error;
   }
+  await rememberBrowser(sharedServices(), email);
 }

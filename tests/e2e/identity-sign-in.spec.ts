@@ -1,3 +1,4 @@
+import { countAttempt, MAX_ATTEMPTS, strangersCounter } from "../../lib/identity/sign-in/throttle.ts";
 import type { Services } from "../../lib/workbench.ts";
 import { addPerson, changePerson, disablePerson } from "../support/people.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
@@ -68,15 +69,36 @@ test("open tabs follow a change of role, and a disabled user's are thrown out", 
   for (const tab of tabs) await expect(tab).toHaveURL(/\/sign-in/);
 });
 
-test("a server action's body is not cut at the 10 MB that Next buffers for its proxy", async ({ page }) => {
+test("strangers' guesses lock out only a browser that has not signed in before", async ({
+  page,
+  context,
+}) => {
   const { email } = await addPerson(services, "member", { password });
-  await page.goto(`${server.url}/sign-in`);
-  await submitSignIn(page, email, "not the password");
-  await expect(page.getByText("Wrong e-mail address or password.")).toBeVisible();
-  await page.locator("form").evaluate((form) => {
-    const padding = { type: "hidden", name: "padding", value: "x".repeat(12_000_000) };
-    form.prepend(Object.assign(document.createElement("input"), padding));
-  });
-  await submitSignIn(page, email, password);
-  await expect(page).toHaveURL(`${server.url}/`);
+  async function signInAfterClearing(name: RegExp) {
+    await page.goto("about:blank");
+    await context.clearCookies({ name });
+    await page.goto(`${server.url}/sign-in?next=/forbidden`);
+    await submitSignIn(page, email, password);
+  }
+  await signInAfterClearing(/session/);
+  await expect(page).toHaveURL(`${server.url}/forbidden`);
+  for (let count = 0; count < MAX_ATTEMPTS; count++) await countAttempt(services, strangersCounter(email));
+
+  await signInAfterClearing(/session/);
+  await expect(page).toHaveURL(`${server.url}/forbidden`);
+  await signInAfterClearing(/session|browser/);
+  await expect(page.getByText("Too many attempts.")).toBeVisible();
+});
+
+test("an admin's import is not cut at the 10 MB that Next buffers for its proxy", async ({ page }) => {
+  await signInAs(page, services, "admin");
+  const hydrated = page.waitForResponse("**/api/approvals/count");
+  await page.goto(`${server.url}/catalog/import`);
+  await hydrated;
+  const config = `${" ".repeat(12_000_000)}{"mcpServers": {"at-the-end": {"command": "node"}}}`;
+  await page
+    .locator("input[type=file]")
+    .setInputFiles({ name: "mcp.json", mimeType: "application/json", buffer: Buffer.from(config) });
+  await page.getByRole("button", { name: "Preview" }).click();
+  await expect(page.getByText("at-the-end").first()).toBeVisible();
 });

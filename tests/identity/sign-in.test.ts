@@ -2,12 +2,14 @@ import { randomUUID } from "node:crypto";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createGroup } from "../../lib/identity/groups/create.ts";
 import { readSignInSettings } from "../../lib/identity/settings.ts";
+import { markBrowser } from "../../lib/identity/sign-in/known-browser.ts";
 import { signInWithPassword } from "../../lib/identity/sign-in/password.ts";
 import { sessionCaller } from "../../lib/identity/sign-in/sessions.ts";
 import { signInWithSso } from "../../lib/identity/sign-in/sso.ts";
 import { MAX_ATTEMPTS } from "../../lib/identity/sign-in/throttle.ts";
 import { sweepExpired } from "../../lib/identity/sweep.ts";
 import { enableUser } from "../../lib/identity/users/disable.ts";
+import { getUser } from "../../lib/identity/users/find.ts";
 import { changePassword, choosePassword, createPasswordLink } from "../../lib/identity/users/passwords.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
 import { addPerson, changePerson, disablePerson } from "../support/people.ts";
@@ -53,6 +55,37 @@ describe("passwords", () => {
 
     await choosePassword(workbench, { token: await tokenFor(person), password });
     await signInWithPassword(workbench, person.email, password);
+  });
+
+  test("strangers' guesses do not lock out a browser that the user has signed in with", async () => {
+    const [person, stranger] = [
+      await addPerson(workbench, "member", { password }),
+      await addPerson(workbench, "member", { password }),
+    ];
+    const markOf = async ({ id }: { id: string }) => markBrowser(workbench, await getUser(workbench.db, id));
+    const signIn = (typed: string, mark?: string) =>
+      signInWithPassword(workbench, person.email, typed, mark).then(
+        () => "signed in",
+        ({ code }) => code,
+      );
+    const useUp = (mark?: string) =>
+      Promise.all(Array.from({ length: MAX_ATTEMPTS }, () => signIn("guess", mark)));
+    const [laptop, phone] = [await markOf(person), await markOf(person)];
+
+    await useUp();
+    expect(await signIn(password, laptop)).toBe("signed in");
+    const forged = `${phone.slice(0, 64)}${laptop.slice(64)}`;
+    for (const mark of [undefined, "junk", forged, await markOf(stranger)])
+      expect(await signIn(password, mark)).toBe("rate_limited");
+
+    await useUp(phone);
+    expect([await signIn(password, phone), await signIn(password, laptop)]).toEqual([
+      "rate_limited",
+      "signed in",
+    ]);
+
+    await changePassword(workbench, person.caller, { current_password: password, password });
+    expect(await signIn(password, laptop)).toBe("rate_limited");
   });
 
   test("a link works once, is replaced by a newer one, expires, and signs the user out", async () => {

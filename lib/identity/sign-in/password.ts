@@ -6,34 +6,39 @@ import type { IdentityLayer } from "../layer.ts";
 import { asLabel, OWN_ISSUER } from "../model.ts";
 import { passwordMatches } from "../secrets.ts";
 import { about, findBySubject } from "../users/find.ts";
+import { knownBrowserCounter } from "./known-browser.ts";
 import { openSession } from "./sessions.ts";
-import { countAttempt, forgetAttempts, MAX_ATTEMPTS } from "./throttle.ts";
+import { countAttempt, forgetAttempts, MAX_ATTEMPTS, strangersCounter } from "./throttle.ts";
 
-/** Returns the id of a new session. */
+/** Returns the id of a new session. An unknown address is treated exactly like a wrong password. */
 export async function signInWithPassword(
   layer: IdentityLayer,
-  email: string,
+  typedEmail: string,
   password: string,
+  browserMark?: string,
 ): Promise<string> {
-  const user = await checkPassword(layer, asLabel(email.trim().toLowerCase()), password);
-  if (!user) throw new WorkbenchError("unauthenticated", "Wrong e-mail address or password.");
+  const email = asLabel(typedEmail.trim().toLowerCase());
+  const user = await findBySubject(layer.db, OWN_ISSUER, email);
+  const counter = (user && knownBrowserCounter(layer, user, browserMark)) ?? strangersCounter(email);
+  const matches = await checkPassword(layer, user, password, counter);
+  if (!user || !matches) throw new WorkbenchError("unauthenticated", "Wrong e-mail address or password.");
   return openSession(layer, user, "password");
 }
 
-/** Throttled. An unknown address is treated exactly like a wrong password. */
+/** Throws once the counter has had too many wrong attempts. */
 export async function checkPassword(
   layer: IdentityLayer,
-  email: string,
+  user: User | null,
   password: string,
-): Promise<User | null> {
-  const attempt = await countAttempt(layer, email);
-  const user = await findBySubject(layer.db, OWN_ISSUER, email);
+  counter: string,
+): Promise<boolean> {
+  const attempt = await countAttempt(layer, counter);
   if (await passwordMatches(user?.passwordHash ?? null, password)) {
-    await forgetAttempts(layer, email);
-    return user;
+    await forgetAttempts(layer, counter);
+    return true;
   }
   // At most two records a window for a real account, and none for others, so a flood cannot fill the log.
   if (user && attempt === 1) layer.audit.recordLater(SYSTEM, signInFailed(about(user)));
   if (user && attempt === MAX_ATTEMPTS) layer.audit.recordLater(SYSTEM, signInThrottled(about(user)));
-  return null;
+  return false;
 }

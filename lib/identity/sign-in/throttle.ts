@@ -8,12 +8,17 @@ const WINDOW_SECONDS = 15 * 60;
 /** Addresses share a million counters, so made-up ones cannot grow the table without end. */
 const KEY_LENGTH = 5;
 
+/** For attempts at an address from any browser that its user has not signed in with. */
+export function strangersCounter(email: string): string {
+  return sha256(email).slice(0, KEY_LENGTH);
+}
+
 /**
- * Counts an attempt at this address's password, on all replicas, and returns its number in the window.
+ * Counts an attempt at a password, on all replicas, and returns its number in the window.
  * It is counted before it is checked, so attempts made at once cannot slip past the limit.
  */
-export async function countAttempt(layer: DatabaseLayer, email: string): Promise<number> {
-  const { consumedPoints, msBeforeNext } = await (await limiter(layer)).penalty(keyOf(email));
+export async function countAttempt(layer: DatabaseLayer, counter: string): Promise<number> {
+  const { consumedPoints, msBeforeNext } = await (await limiter(layer)).penalty(counter);
   if (consumedPoints <= MAX_ATTEMPTS) return consumedPoints;
   const minutes = Math.max(1, Math.ceil(msBeforeNext / 60_000));
   throw new WorkbenchError(
@@ -22,12 +27,8 @@ export async function countAttempt(layer: DatabaseLayer, email: string): Promise
   );
 }
 
-export async function forgetAttempts(layer: DatabaseLayer, email: string): Promise<void> {
-  await (await limiter(layer)).delete(keyOf(email));
-}
-
-function keyOf(email: string): string {
-  return sha256(email).slice(0, KEY_LENGTH);
+export async function forgetAttempts(layer: DatabaseLayer, counter: string): Promise<void> {
+  await (await limiter(layer)).delete(counter);
 }
 
 async function limiter({ pool }: DatabaseLayer): Promise<RateLimiterPostgres> {

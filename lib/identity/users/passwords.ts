@@ -11,7 +11,7 @@ import { liveLink, storeLink } from "../links.ts";
 import { IDENTITY_TOPIC, passwordSchema } from "../model.ts";
 import { hashPassword } from "../secrets.ts";
 import { checkPassword } from "../sign-in/password.ts";
-import { forgetAttempts } from "../sign-in/throttle.ts";
+import { forgetAttempts, strangersCounter } from "../sign-in/throttle.ts";
 import { about, asActor, getUser } from "./find.ts";
 
 const INVITATION_DAYS = 7;
@@ -60,7 +60,7 @@ export async function choosePassword(layer: AuditLayer, input: z.input<typeof by
     if ((await change.tx.oneTimeLink.deleteMany({ where: liveLink(token) })).count === 0) throw spent;
     await replacePassword(change, user, passwordHash, { byLink: true });
   });
-  await forgetAttempts(layer, user.email);
+  await forgetAttempts(layer, strangersCounter(user.email));
   return user;
 }
 
@@ -77,7 +77,7 @@ export async function changePassword(
 ): Promise<void> {
   const { current_password, password, keep_session } = parseInput(changeSchema, input);
   const user = await getUser(layer.db, actor.userId);
-  if (!user.passwordHash || !(await checkPassword(layer, user.email, current_password))) {
+  if (!user.passwordHash || !(await checkPassword(layer, user, current_password, `signed in ${user.id}`))) {
     throw invalidInput([{ path: "current_password", message: "That is not your current password." }]);
   }
   const passwordHash = await hashPassword(password);
