@@ -12,6 +12,8 @@ import { Scopes } from "./scopes.tsx";
 interface Subject {
   pluginId: string;
   toolId: string | undefined;
+  /** Set for a service account. */
+  holderId: string | undefined;
   email: string;
   isAdmin: boolean;
 }
@@ -93,14 +95,15 @@ export function ProviderForm({
   );
 }
 
-function Terms({ pluginId, toolId, email, isAdmin }: Subject): ReactNode {
+function Terms({ pluginId, toolId, holderId, email, isAdmin }: Subject): ReactNode {
   return (
     <p className="wrap-anywhere">
       <input type="hidden" name="plugin_id" value={pluginId} />
       <input type="hidden" name="tool_id" value={toolId ?? ""} />
+      <input type="hidden" name="user_id" value={holderId ?? ""} />
       Agents that act as <strong className="font-medium">{email}</strong> will use this account. Its token is
       stored encrypted and is never shown, to them or to anyone.
-      {isAdmin && " As you are an admin, it is also used to list the plugin's tools."}
+      {isAdmin && " As an admin's account, it is also used to list the plugin's tools."}
     </p>
   );
 }

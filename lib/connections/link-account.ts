@@ -5,6 +5,7 @@ import type { Caller } from "../models/actor.ts";
 import type { Trip } from "../vault/oauth/provider.ts";
 import { saveToken } from "../vault/saved-tokens.ts";
 import { discoverAfterLinking } from "./discover-after-linking.ts";
+import { findHolder } from "./holder.ts";
 import { findTarget, requireAuthType, type Target, type TargetInput } from "./target.ts";
 
 const ATTEMPT_LIFETIME_MS = 15 * 60_000;
@@ -24,14 +25,15 @@ export async function beginLink(
   input: TargetInput,
   origin: string,
 ): Promise<string> {
-  const target = requireAuthType(findTarget(layer, user, input), "oauth2");
+  const holder = await findHolder(layer, user, input.user_id);
+  const target = requireAuthType(findTarget(layer, holder, input), "oauth2");
   const provider = await layer.providers.open(target);
   const trip = provider.newTrip(await layer.providers.resourceFor(target));
   const url = await provider.authorizationUrl(trip);
 
   const stateHash = sha256(trip.state);
   const attempt: Attempt = {
-    target: { plugin_id: target.plugin.pluginId, tool_id: target.toolId },
+    target: { plugin_id: target.plugin.pluginId, tool_id: target.toolId, user_id: input.user_id },
     agreedTo: termsOf(target),
     trip,
   };
@@ -59,9 +61,10 @@ export async function finishLink(
   layer: CatalogLayer,
   user: Caller,
   callbackQuery: URLSearchParams,
-): Promise<Target> {
+): Promise<TargetInput> {
   const attempt = await takeAttempt(layer, user, callbackQuery.get("state") ?? "");
-  const target = requireAuthType(findTarget(layer, user, attempt.target), "oauth2");
+  const holder = await findHolder(layer, user, attempt.target.user_id);
+  const target = requireAuthType(findTarget(layer, holder, attempt.target), "oauth2");
   if (termsOf(target) !== attempt.agreedTo) {
     throw new WorkbenchError(
       "conflict",
@@ -71,9 +74,13 @@ export async function finishLink(
   const provider = await layer.providers.open(target);
   const data = await provider.exchange(callbackQuery, attempt.trip);
   const { tokenEndpoint, redirectUrl } = provider;
-  await saveToken(layer, user, target, data, { resource: attempt.trip.resource, tokenEndpoint, redirectUrl });
-  await discoverAfterLinking(layer, user, target);
-  return target;
+  await saveToken(layer, { actor: user, holder }, target, data, {
+    resource: attempt.trip.resource,
+    tokenEndpoint,
+    redirectUrl,
+  });
+  if (holder === user) await discoverAfterLinking(layer, user, target);
+  return attempt.target;
 }
 
 async function takeAttempt(

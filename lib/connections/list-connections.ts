@@ -3,13 +3,13 @@ import type { Connection } from "../db/generated/client.ts";
 import { type Caller, hasRole } from "../models/actor.ts";
 import { linkPath, type Need, storageKeyOf } from "../vault/need.ts";
 import { hasExpired } from "../vault/oauth/refresh.ts";
+import { findHolder } from "./holder.ts";
 import type { Target } from "./target.ts";
 
 /** `unused`: no tool asks for it any more, since its plugin was removed or has moved. */
 export type ConnectionState = "linked" | "not_linked" | "expired" | "unused";
 
 export interface ConnectionSummary {
-  key: string;
   state: ConnectionState;
   plugins: { id: string; name: string }[];
   /** Null for a personal token. */
@@ -22,20 +22,25 @@ export interface ConnectionSummary {
 
 type Wanted = Target & Need;
 
-/** Every account that the user's tools ask for, and every one that the user has linked. */
-export async function listConnections(layer: CatalogLayer, user: Caller): Promise<ConnectionSummary[]> {
+/** Every account that the holder's tools ask for, and every one that the holder has linked. */
+export async function listConnections(
+  layer: CatalogLayer,
+  user: Caller,
+  holderId?: string,
+): Promise<ConnectionSummary[]> {
+  const holder = await findHolder(layer, user, holderId);
   const rows = await layer.db.connection.findMany({
-    where: { userId: user.userId },
+    where: { userId: holder.userId },
     orderBy: { createdAt: "asc" },
   });
-  const wanted = wantedByKey(layer, user);
+  const wanted = wantedByKey(layer, holder);
   const listed = await Promise.all(
     [...wanted].map(async ([key, needs]) =>
       summarise(
-        key,
         needs,
-        await stateOf(layer, user, key),
+        await stateOf(layer, holder, key),
         rows.find((row) => row.key === key),
+        holderId,
       ),
     ),
   );
@@ -73,16 +78,15 @@ export async function stateOf(
 }
 
 function summarise(
-  key: string,
   needs: [Wanted, ...Wanted[]],
   state: ConnectionState,
   row: Connection | undefined,
+  holderId: string | undefined,
 ): ConnectionSummary {
   const [first] = needs;
   const { auth_server = null, scopes = [] } = first.auth.auth_type === "oauth2" ? first.auth : {};
   const kept = state === "not_linked" ? undefined : row;
   return {
-    key,
     state,
     plugins: [...new Set(needs.map(({ plugin }) => plugin))].map(({ pluginId, name }) => ({
       id: pluginId,
@@ -90,22 +94,14 @@ function summarise(
     })),
     authServer: auth_server,
     scopes,
-    linkPath: linkPath(first),
+    linkPath: linkPath(first, holderId),
     connectionId: kept?.id ?? null,
     linkedAt: kept?.createdAt ?? null,
   };
 }
 
-function summariseUnused({
-  id,
-  key,
-  pluginId,
-  authServer,
-  scopes,
-  createdAt,
-}: Connection): ConnectionSummary {
+function summariseUnused({ id, pluginId, authServer, scopes, createdAt }: Connection): ConnectionSummary {
   return {
-    key,
     state: "unused",
     plugins: [{ id: pluginId, name: pluginId }],
     authServer,

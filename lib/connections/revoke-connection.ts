@@ -6,18 +6,20 @@ import type { Caller } from "../models/actor.ts";
 import { connectionRevoked, REVOKED_TOPIC } from "../vault/events.ts";
 import { forgetToken } from "../vault/saved-tokens.ts";
 import type { AuthData } from "../vault/storage/manager.ts";
+import { findHolder } from "./holder.ts";
 import { wantedByKey } from "./list-connections.ts";
 
-/** Deletes the user's own token, then asks the provider to revoke it. Says whether the provider did. */
+/** Deletes the token, then asks the provider to revoke it. Says whether the provider did. */
 export async function revokeConnection(
   layer: CatalogLayer,
   user: Caller,
-  input: { id: string },
+  input: { id: string; user_id?: string | undefined },
 ): Promise<{ revokedAtProvider: boolean }> {
-  const { userId } = user;
-  const { id } = parseInput(z.object({ id: z.uuid() }), input);
+  const { id, user_id } = parseInput(z.object({ id: z.uuid(), user_id: z.string().optional() }), input);
+  const holder = await findHolder(layer, user, user_id);
+  const { userId, email } = holder;
   const row = await layer.db.connection.findFirst({ where: { id, userId } });
-  if (!row) throw new WorkbenchError("not_found", "You have no such connection.");
+  if (!row) throw new WorkbenchError("not_found", "There is no such connection.");
 
   // Under the lock, or a refresh under way would store the token again.
   const stored = await layer.withTokenLock(userId, row.key, async () => {
@@ -26,21 +28,24 @@ export async function revokeConnection(
       await forgetToken(layer, change, userId, row.key);
       change.notify(REVOKED_TOPIC, JSON.stringify([row.pluginId, userId]));
       change.record(
-        connectionRevoked({ auth_server: row.authServer, scopes: row.scopes }, { pluginId: row.pluginId }),
+        connectionRevoked(
+          { auth_server: row.authServer, scopes: row.scopes, user_id: userId, email },
+          { pluginId: row.pluginId },
+        ),
       );
     });
     return data;
   });
-  return { revokedAtProvider: await tellProvider(layer, user, row, stored) };
+  return { revokedAtProvider: await tellProvider(layer, holder, row, stored) };
 }
 
 async function tellProvider(
   layer: CatalogLayer,
-  user: Caller,
+  holder: Caller,
   row: Connection,
   stored: AuthData | null,
 ): Promise<boolean> {
-  const need = wantedByKey(layer, user).get(row.key)?.[0];
+  const need = wantedByKey(layer, holder).get(row.key)?.[0];
   if (stored?.auth_type !== "oauth2" || need?.auth.auth_type !== "oauth2") return false;
   try {
     const provider = await layer.providers.open({ ...need, auth: need.auth }, row.redirectUrl);

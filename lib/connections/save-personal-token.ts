@@ -4,6 +4,7 @@ import { parseInput } from "../core/errors.ts";
 import type { Caller } from "../models/actor.ts";
 import { saveToken } from "../vault/saved-tokens.ts";
 import { discoverAfterLinking } from "./discover-after-linking.ts";
+import { findHolder } from "./holder.ts";
 import { findTarget, requireAuthType, type TargetInput } from "./target.ts";
 
 const inputSchema = z.object({
@@ -21,8 +22,9 @@ export async function savePersonalToken(
   user: Caller,
   input: TargetInput & { token: string },
 ): Promise<void> {
-  const target = requireAuthType(findTarget(layer, user, input), "token");
+  const holder = await findHolder(layer, user, input.user_id);
+  const target = requireAuthType(findTarget(layer, holder, input), "token");
   const { token } = parseInput(inputSchema, input);
-  await saveToken(layer, user, target, { auth_type: "token", token });
-  await discoverAfterLinking(layer, user, target);
+  await saveToken(layer, { actor: user, holder }, target, { auth_type: "token", token });
+  if (holder === user) await discoverAfterLinking(layer, user, target);
 }

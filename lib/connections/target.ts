@@ -8,6 +8,8 @@ import type { ResolvedPlugin } from "../models/resolved.ts";
 export interface TargetInput {
   plugin_id: string;
   tool_id?: string | undefined;
+  /** A service account to link for. Default: the user themselves. */
+  user_id?: string | undefined;
 }
 
 export interface Target {

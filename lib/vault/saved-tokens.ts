@@ -1,31 +1,32 @@
 import type { Change } from "../audit/change.ts";
 import type { Connection } from "../db/generated/client.ts";
+import type { Actor, Caller } from "../models/actor.ts";
 import { connectionLinked } from "./events.ts";
 import type { TokenLayer } from "./layer.ts";
 import { type Need, storageKeyOf } from "./need.ts";
 import type { DatabaseSecureAuthStorageManager } from "./storage/database.ts";
 import type { AuthData, SecureAuthStorageManager } from "./storage/manager.ts";
 
-/** Stores a token, lists it among the user's connections and records it. */
+/** Stores a token, lists it among the holder's connections and records it. */
 export async function saveToken(
   layer: TokenLayer,
-  user: Change["actor"] & { userId: string },
+  { actor, holder }: { actor: Actor; holder: Caller },
   need: Need,
   data: AuthData,
   grant: Partial<Pick<Connection, "resource" | "tokenEndpoint" | "redirectUrl">> = {},
 ): Promise<void> {
-  const { userId } = user;
+  const { userId, email } = holder;
   const key = storageKeyOf(need);
   const { auth_server = null, scopes = [] } = need.auth.auth_type === "oauth2" ? need.auth : {};
   const { pluginId } = need.plugin;
   await layer.withTokenLock(userId, key, () =>
-    layer.change(user, async (change) => {
+    layer.change(actor, async (change) => {
       await change.tx.connection.deleteMany({ where: { userId, key } });
       await change.tx.connection.create({
         data: { userId, key, pluginId, toolId: need.toolId, authServer: auth_server, scopes, ...grant },
       });
       await storageIn(layer, change).store(userId, key, data);
-      change.record(connectionLinked({ auth_server, scopes }, { pluginId }));
+      change.record(connectionLinked({ auth_server, scopes, user_id: userId, email }, { pluginId }));
     }),
   );
 }

@@ -1,5 +1,7 @@
+import { addServiceAccount } from "../../lib/identity/users/add.ts";
+import { OPERATOR } from "../../lib/models/actor.ts";
 import { addPlugin } from "../support/catalog.ts";
-import { addPerson } from "../support/people.ts";
+import { addKey, addPerson } from "../support/people.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
 import { startUpstream } from "../support/upstreams.ts";
 import { call } from "../vault/linking.ts";
@@ -76,7 +78,7 @@ test("a pasted token goes in the plugin's header, and another person's link offe
   const [member, other] = [await signInAs(page, services, "member"), await addPerson(services, "member")];
 
   await page.goto((await call(services, other.agent, "wiki-echo")).url);
-  await expect(page.getByText("This link is for another person's agent")).toBeVisible();
+  await expect(page.getByText("This is for another user's agent")).toBeVisible();
   await expect(page.getByLabel("Personal token")).toHaveCount(0);
 
   await page.goto((await call(services, member.agent, "wiki-echo")).url);
@@ -85,4 +87,18 @@ test("a pasted token goes in the plugin's header, and another person's link offe
   await expect(page.getByText("Wiki is linked.")).toBeVisible();
   await call(services, member.agent, "wiki-echo");
   expect(upstream.calls).toMatchObject([{ headers: { "x-api-key": "personal-token" } }]);
+});
+
+test("an admin links an account for a service account, from its page", async ({ page }) => {
+  const service = await addServiceAccount(services, OPERATOR, { name: "nightly", role: "member" });
+  const { caller } = await addKey(services, service);
+  await signInAs(page, services, "admin");
+  await page.goto(`${server.url}/people/${service.id}`);
+  const notes = page.getByRole("listitem").filter({ hasText: "Notes" });
+  await notes.getByRole("link", { name: "Link", exact: true }).click();
+  await expect(page.getByText("Agents that act as nightly")).toBeVisible();
+  await answerProvider(page, "robot-account");
+
+  await expect(notes.getByRole("button", { name: "Revoke" })).toBeVisible();
+  expect(await call(services, caller, "notes-whoami")).toBe("robot-account");
 });

@@ -10,6 +10,7 @@ import { beginLink } from "@/lib/connections/link-account.ts";
 import { revokeConnection } from "@/lib/connections/revoke-connection.ts";
 import { savePersonalToken } from "@/lib/connections/save-personal-token.ts";
 import type { TargetInput } from "@/lib/connections/target.ts";
+import { linkedPath } from "./linked-path.ts";
 
 /** Gives the provider's URL. */
 export async function beginLinkAction(form: FormData): Promise<ActionResult<string>> {
@@ -21,7 +22,7 @@ export async function beginLinkAction(form: FormData): Promise<ActionResult<stri
 export async function saveTokenAction(form: FormData): Promise<ActionResult> {
   return act(async ({ services, user }) => {
     await savePersonalToken(services, user, { ...targetOf(form), token: formText(form, "token") });
-    redirect(`/connections?linked=${encodeURIComponent(formText(form, "plugin_id"))}`);
+    redirect(linkedPath(targetOf(form)));
   });
 }
 
@@ -35,10 +36,15 @@ export async function acceptProviderAction(form: FormData): Promise<ActionResult
 
 export async function revokeConnectionAction(
   id: string,
+  holderId?: string,
 ): Promise<ActionResult<{ revokedAtProvider: boolean }>> {
-  return act(({ services, user }) => revokeConnection(services, user, { id }));
+  return act(({ services, user }) => revokeConnection(services, user, { id, user_id: holderId }));
 }
 
 function targetOf(form: FormData): TargetInput {
-  return { plugin_id: formText(form, "plugin_id"), tool_id: formOptional(form, "tool_id") };
+  return {
+    plugin_id: formText(form, "plugin_id"),
+    tool_id: formOptional(form, "tool_id"),
+    user_id: formOptional(form, "user_id"),
+  };
 }

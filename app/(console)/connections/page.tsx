@@ -4,11 +4,10 @@ import { cookies } from "next/headers";
 import type { ReactNode } from "react";
 import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
-import { ConnectionRow } from "@/components/connections/connection-row.tsx";
+import { ConnectionList } from "@/components/connections/connection-list.tsx";
 import { ButtonLink } from "@/components/ui/button.tsx";
 import { Card, EmptyState, Notice, PageHeader } from "@/components/ui/layout.tsx";
 import { listConnections } from "@/lib/connections/list-connections.ts";
-import { revokeConnectionAction } from "./actions.ts";
 import { FAILURE_COOKIE } from "./failure-cookie.ts";
 
 export const metadata: Metadata = { title: "Connections" };
@@ -51,11 +50,7 @@ export default async function ConnectionsPage({
             actions={<ButtonLink href="/catalog">See the catalog</ButtonLink>}
           />
         ) : (
-          <ul className="divide-y">
-            {connections.map(({ key, ...connection }) => (
-              <ConnectionRow key={key} connection={connection} revoke={revokeConnectionAction} />
-            ))}
-          </ul>
+          <ConnectionList connections={connections} />
         )}
       </Card>
     </>

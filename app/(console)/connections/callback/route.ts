@@ -6,6 +6,7 @@ import { finishLink, originOfAttempt } from "@/lib/connections/link-account.ts";
 import { sharedServices } from "@/lib/shared-services.ts";
 import { CALLBACK_PATH } from "@/lib/vault/oauth/registration.ts";
 import { FAILURE_COOKIE } from "../failure-cookie.ts";
+import { linkedPath } from "../linked-path.ts";
 
 const SENT_BACK = "awb_origin";
 
@@ -20,7 +21,7 @@ export async function GET(request: Request): Promise<never> {
   const user = await currentUser();
   if (!user) redirect("/connections");
   const result = await attempt(() => finishLink(services, user, query));
-  if (result.ok) redirect(`/connections?linked=${encodeURIComponent(result.value.plugin.pluginId)}`);
+  if (result.ok) redirect(linkedPath(result.value));
   (await cookies()).set(FAILURE_COOKIE, result.message.slice(0, 500), {
     path: "/connections",
     maxAge: 60,

@@ -6,9 +6,10 @@ import { requireUser, type Visit } from "@/app/_server/session.ts";
 import { OAuthForm, ProviderForm, TokenForm } from "@/components/connections/link-forms.tsx";
 import { ButtonLink } from "@/components/ui/button.tsx";
 import { Card, Notice, PageHeader } from "@/components/ui/layout.tsx";
+import { findHolder } from "@/lib/connections/holder.ts";
 import { proposeSignIn } from "@/lib/connections/set-up-sign-in.ts";
 import { findTarget, type Target } from "@/lib/connections/target.ts";
-import { hasRole } from "@/lib/models/actor.ts";
+import { type Caller, hasRole } from "@/lib/models/actor.ts";
 import { acceptProviderAction, beginLinkAction, saveTokenAction } from "../actions.ts";
 
 export const metadata: Metadata = { title: "Link an account" };
@@ -17,40 +18,53 @@ export default async function LinkPage({ searchParams }: { searchParams: SearchP
   const visit = await requireUser();
   const { services, user } = visit;
   const query = await readQuery(searchParams);
-  const found = await attempt(async () =>
-    findTarget(services, user, { plugin_id: query.plugin ?? "", tool_id: query.tool }),
-  );
-
-  let content: ReactNode;
-  if (query.user && query.user !== user.userId) {
-    content = (
-      <Notice tone="warning">
-        This link is for another person's agent, and you are signed in as {user.email}. Only that person can
-        link the account.
-      </Notice>
-    );
-  } else {
-    content = found.ok ? (
-      <Step visit={visit} target={found.value} />
-    ) : (
-      <Notice tone="warning">{found.message}</Notice>
-    );
-  }
+  const found = await attempt(async () => {
+    const holder = await findHolder(services, user, query.user);
+    return {
+      holder,
+      target: findTarget(services, holder, { plugin_id: query.plugin ?? "", tool_id: query.tool }),
+    };
+  });
+  const service = found.ok && found.value.holder !== user ? found.value.holder : undefined;
   return (
     <div className="max-w-xl">
       <PageHeader
-        title={found.ok ? `Link ${found.value.plugin.name}` : "Link an account"}
-        back={{ href: "/connections", label: "Connections" }}
+        title={found.ok ? `Link ${found.value.target.plugin.name}` : "Link an account"}
+        back={
+          service
+            ? { href: `/people/${service.userId}`, label: service.email }
+            : { href: "/connections", label: "Connections" }
+        }
       />
-      <Card>{content}</Card>
+      <Card>
+        {found.ok ? (
+          <Step visit={visit} target={found.value.target} service={service} />
+        ) : (
+          <Notice tone="warning">{found.message}</Notice>
+        )}
+      </Card>
     </div>
   );
 }
 
-function Step({ visit, target }: { visit: Visit; target: Target }): ReactNode {
+interface StepProps {
+  visit: Visit;
+  target: Target;
+  /** The service account that an admin is linking for. */
+  service: Caller | undefined;
+}
+
+function Step({ visit, target, service }: StepProps): ReactNode {
   const { plugin, auth, toolId } = target;
-  const isAdmin = hasRole(visit.user, "admin");
-  const subject = { pluginId: plugin.pluginId, toolId, email: visit.user.email, isAdmin };
+  const holder = service ?? visit.user;
+  const isAdmin = hasRole(holder, "admin");
+  const subject = {
+    pluginId: plugin.pluginId,
+    toolId,
+    holderId: service?.userId,
+    email: holder.email,
+    isAdmin,
+  };
   if (auth?.auth_type === "oauth2")
     return (
       <OAuthForm {...subject} authServer={auth.auth_server} scopes={auth.scopes} action={beginLinkAction} />
@@ -59,7 +73,7 @@ function Step({ visit, target }: { visit: Visit; target: Target }): ReactNode {
   return isAdmin ? (
     <Proposal visit={visit} pluginId={plugin.pluginId} />
   ) : (
-    <Notice>This plugin needs no account of yours.</Notice>
+    <Notice>This plugin needs no linked account.</Notice>
   );
 }
 

@@ -4,6 +4,7 @@ import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
 import { readQuery, type SearchParams } from "@/app/_server/input.ts";
 import { requireUser } from "@/app/_server/session.ts";
+import { ConnectionList } from "@/components/connections/connection-list.tsx";
 import { AccessFields } from "@/components/identity/access-fields.tsx";
 import { ClientTable } from "@/components/identity/client-table.tsx";
 import { KeyTable } from "@/components/identity/key-table.tsx";
@@ -15,6 +16,7 @@ import { Form, FormActions, Submit } from "@/components/ui/form.tsx";
 import { Card, EmptyState, Facts, Notice, PageHeader } from "@/components/ui/layout.tsx";
 import { ListPager } from "@/components/ui/paging.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
+import { listConnections } from "@/lib/connections/list-connections.ts";
 import { listGroupNames } from "@/lib/identity/groups/list.ts";
 import { listAllowedClients, listKeys } from "@/lib/identity/keys/list.ts";
 import { findUser } from "@/lib/identity/users/list.ts";
@@ -32,10 +34,11 @@ export default async function UserPage({ params, searchParams }: UserPageProps):
   const { services, user: admin } = await requireUser("admin");
   const query = await readQuery(searchParams);
   const user = (await findUser(services, admin, (await params).id)) ?? notFound();
-  const [groups, keys, clients] = await Promise.all([
+  const [groups, keys, clients, connections] = await Promise.all([
     listGroupNames(services),
     listKeys(services, admin, { userId: user.id, page: query.page }),
     listAllowedClients(services, admin, user.id),
+    user.kind === "service" ? listConnections(services, admin, user.id) : [],
   ]);
   const { sso } = services.signIn;
   const followsSso = sso?.issuer === user.issuer && sso.groupsClaim;
@@ -99,6 +102,16 @@ export default async function UserPage({ params, searchParams }: UserPageProps):
           )}
           <ListPager page={keys} path={`/people/${user.id}`} query={query} />
         </Card>
+        {connections.length > 0 && (
+          <Card
+            flush
+            title="Connections"
+            description="Accounts at other services, which admins link for it."
+            className="col-span-full"
+          >
+            <ConnectionList connections={connections} holderId={user.id} />
+          </Card>
+        )}
         {clients.length > 0 && (
           <Card flush title="Allowed agents" className="col-span-full">
             <ClientTable clients={clients} />

@@ -1,6 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
+import { revokeConnectionAction } from "@/app/(console)/connections/actions.ts";
 import { ConfirmButton } from "@/components/ui/action-button.tsx";
 import type { ActionResult } from "@/components/ui/action-result.ts";
 import { Badge, type Tone } from "@/components/ui/badge.tsx";
@@ -18,17 +19,38 @@ const STATES: Record<ConnectionState, { label: string; tone: Tone }> = {
   unused: { label: "No longer used", tone: "neutral" },
 };
 
-interface ConnectionRowProps {
-  connection: Omit<ConnectionSummary, "key">;
-  revoke(id: string): Promise<ActionResult<{ revokedAtProvider: boolean }>>;
+interface ConnectionListProps {
+  connections: ConnectionSummary[];
+  /** Set for a service account's. */
+  holderId?: string | undefined;
 }
 
-export function ConnectionRow({ connection, revoke }: ConnectionRowProps): ReactNode {
+export function ConnectionList({ connections, holderId }: ConnectionListProps): ReactNode {
+  return (
+    <ul className="divide-y">
+      {connections.map((connection) => (
+        <ConnectionRow
+          key={connection.linkPath ?? connection.connectionId}
+          connection={connection}
+          holderId={holderId}
+        />
+      ))}
+    </ul>
+  );
+}
+
+function ConnectionRow({
+  connection,
+  holderId,
+}: {
+  connection: ConnectionSummary;
+  holderId: string | undefined;
+}): ReactNode {
   const { state, authServer, scopes, linkPath, linkedAt, connectionId } = connection;
   const names = connection.plugins.map(({ name }) => name).join(", ");
 
   async function revokeAndTell(id: string): Promise<ActionResult> {
-    const result = await revoke(id);
+    const result = await revokeConnectionAction(id, holderId);
     if (result.ok && result.value.revokedAtProvider) toast("Deleted here and revoked at the provider.");
     else if (result.ok)
       toast("Deleted here. The token may still be valid where it was issued: revoke it there too.", "accent");
@@ -63,8 +85,8 @@ export function ConnectionRow({ connection, revoke }: ConnectionRowProps): React
         <ConfirmButton
           size="small"
           action={() => revokeAndTell(connectionId)}
-          question={`Revoke your connection to ${names}?`}
-          consequence="Your agents can no longer use this account, and held calls that need it will not run, until you link it again."
+          question={`Revoke the connection to ${names}?`}
+          consequence="Agents can no longer use this account, and held calls that need it will not run, until you link it again."
           confirmLabel="Revoke connection"
         >
           Revoke
