@@ -1,5 +1,6 @@
 import { redactPayload } from "../audit/redact.ts";
 import { isWorkbenchError } from "../core/errors.ts";
+import { parseExactly, stringifyExactly } from "../core/exact-numbers.ts";
 import type { JsonObject } from "../core/json.ts";
 import type { DatabaseLayer } from "../db/layer.ts";
 import type { Approval } from "./approval.ts";
@@ -40,7 +41,7 @@ export function readPreview(layer: DatabaseLayer, { id, previewSealed }: Approva
 }
 
 export function sealAnswer({ keyring }: DatabaseLayer, id: string, answer: object): string {
-  return keyring.seal(JSON.stringify(answer), ["approval answer", id]);
+  return keyring.seal(stringifyExactly(answer), ["approval answer", id]);
 }
 
 /** Null once it is past its retention. */
@@ -48,7 +49,7 @@ export async function readAnswer<Answer>(layer: DatabaseLayer, approval: Approva
   if (isPastRetention(layer, approval)) return null;
   const { id } = approval;
   const row = await layer.db.approval.findUnique({ where: { id }, select: { answerSealed: true } });
-  return JSON.parse(open(layer, row?.answerSealed, ["approval answer", id]) ?? "null");
+  return parseExactly(open(layer, row?.answerSealed, ["approval answer", id]) ?? "null") as Answer | null;
 }
 
 export function isPastRetention(layer: DatabaseLayer, { endedAt }: Approval): boolean {

@@ -1,3 +1,4 @@
+import { stringifyExactly } from "../core/exact-numbers.ts";
 import { isJsonObject, type JsonObject, sha256 } from "../core/json.ts";
 import { isSecretName, MASK, maskText } from "./mask.ts";
 
@@ -22,7 +23,7 @@ export function redactDetails(details: JsonObject, known: readonly string[]): un
 
 function describeWhole(payload: JsonObject): JsonObject {
   try {
-    const whole = JSON.stringify(payload);
+    const whole = stringifyExactly(payload);
     return { bytes: Buffer.byteLength(whole), sha256: sha256(whole) };
   } catch {
     // Nested too deeply to be written out.
@@ -45,6 +46,8 @@ class Redactor {
   copy(value: unknown, depth = 0): unknown {
     this.#room -= VALUE_COST;
     if (typeof value === "string") return this.#text(value);
+    // As a number it would be rounded by whoever reads the record, and no longer fit its digest.
+    if (typeof value === "bigint") return this.#text(String(value));
     if (typeof value !== "object" || value === null || value instanceof Date) return value;
     if (depth === MAX_DEPTH) return this.#cut(CUT);
     return isJsonObject(value)

@@ -1,15 +1,21 @@
 import { lookup } from "node:dns/promises";
 import { isIP, type LookupFunction } from "node:net";
-import type { Agent } from "undici";
+import type { Agent, Dispatcher } from "undici";
 import type { AddressPolicy, AddressSource } from "./address-policy.ts";
 import { isWorkbenchError, WorkbenchError } from "./errors.ts";
+import { isRedirect, redirected } from "./redirects.ts";
 
-const MAX_REDIRECTS = 5;
-const REDIRECTS = [301, 302, 303, 307, 308];
 const CONNECT_TIMEOUT_MS = 10_000;
-/** Any other header may hold a credential, so it does not follow a redirect to another origin. */
-const HARMLESS_HEADERS = ["accept", "user-agent"];
 
+export interface PlainRequest {
+  method: "GET" | "POST" | "DELETE";
+  headers: Record<string, string>;
+  body: string | null;
+  signal: AbortSignal;
+}
+
+export type PlainResponse = Dispatcher.ResponseData;
+export type Send = (url: URL, request: PlainRequest) => Promise<PlainResponse>;
 export type Resolver = (host: string) => Promise<string[]>;
 
 const systemResolver: Resolver = async (host) =>
@@ -19,7 +25,7 @@ const systemResolver: Resolver = async (host) =>
 export class Outbound {
   readonly #policy: AddressPolicy;
   readonly #resolver: Resolver;
-  readonly #agents: Partial<Record<AddressSource, Agent>> = {};
+  readonly #agents: Partial<Record<AddressSource, Promise<Agent>>> = {};
 
   constructor(policy: AddressPolicy, resolver: Resolver = systemResolver) {
     this.#policy = policy;
@@ -31,12 +37,18 @@ export class Outbound {
    * entered. It has no time-out of its own beyond connecting: pass a signal.
    */
   fetchFor(...typedUrls: string[]): typeof fetch {
-    const typed = typedUrls.filter((url) => URL.canParse(url)).map((url) => new URL(url).origin);
+    const typed = originsOf(typedUrls);
     return async (input, init = {}) => {
       if (input instanceof Request)
-        return this.#follow(typed, new URL(input.url), { ...(await initOf(input)), ...init });
-      return this.#follow(typed, new URL(input), init);
+        return this.#fetch(typed, new URL(input.url), { ...(await initOf(input)), ...init });
+      return this.#fetch(typed, new URL(input), init);
     };
+  }
+
+  /** The same without web streams, which cost several times as much. For the call path. */
+  senderFor(...typedUrls: string[]): Send {
+    const typed = originsOf(typedUrls);
+    return (url, request) => this.#send(typed, url, request);
   }
 
   /** The addresses of a host, all of them allowed. Connect to one of these, not to the name. */
@@ -50,58 +62,49 @@ export class Outbound {
   }
 
   async close(): Promise<void> {
-    await Promise.all(Object.values(this.#agents).map((agent) => agent.destroy()));
+    await Promise.all(Object.values(this.#agents).map(async (agent) => (await agent).destroy()));
   }
 
-  async #follow(typed: string[], url: URL, init: RequestInit, hops = 0): Promise<Response> {
-    const response = await this.#send(typed.includes(url.origin) ? "admin" : "remote", url, init);
+  async #fetch(typed: string[], url: URL, init: RequestInit, hops = 0): Promise<Response> {
+    const response = await fetchOnce(await this.#agentFor(typed, url), url, init);
     const location = response.headers.get("location");
-    if (!location || !REDIRECTS.includes(response.status) || init.redirect === "manual") return response;
+    if (!location || !isRedirect(response.status) || init.redirect === "manual") return response;
     await response.body?.cancel();
-    if (init.redirect === "error" || hops === MAX_REDIRECTS) {
-      throw new WorkbenchError(
-        "unavailable",
-        `${url.origin} redirects${hops > 0 ? " too often" : ", which is not followed here"}.`,
-      );
-    }
     const next = new URL(location, url);
-    return this.#follow(typed, next, redirected(init, response.status, url, next), hops + 1);
+    return this.#fetch(typed, next, redirected(init, response.status, url, next, hops), hops + 1);
   }
 
-  async #send(source: AddressSource, url: URL, init: RequestInit): Promise<Response> {
+  async #send(typed: string[], url: URL, request: PlainRequest, hops = 0): Promise<PlainResponse> {
+    const agent = await this.#agentFor(typed, url);
+    const response = await agent.request({ origin: url.origin, path: url.pathname + url.search, ...request });
+    const { location } = response.headers;
+    if (typeof location !== "string" || !isRedirect(response.statusCode)) return response;
+    await response.body.dump();
+    const next = new URL(location, url);
+    return this.#send(typed, next, redirected(request, response.statusCode, url, next, hops), hops + 1);
+  }
+
+  async #agentFor(typed: string[], url: URL): Promise<Agent> {
     if (url.protocol !== "http:" && url.protocol !== "https:") {
       throw new WorkbenchError(
         "forbidden",
         `Only http and https addresses can be reached, not ${url.protocol}`,
       );
     }
+    const source = typed.includes(url.origin) ? "admin" : "remote";
     // A literal address is dialled without a look-up, so it is checked here.
     const host = url.hostname.replace(/^\[|\]$/g, "");
     if (isIP(host)) await this.resolve(source, host);
 
-    const undici = await import("undici");
-    this.#agents[source] ??= new undici.Agent({
-      connect: { lookup: this.#lookupFor(source), timeout: CONNECT_TIMEOUT_MS },
-      headersTimeout: 0,
-      bodyTimeout: 0,
-    });
-    const options = {
-      ...init,
-      headers: [...new Headers(init.headers)],
-      redirect: "manual",
-      dispatcher: this.#agents[source],
-    };
-    const answer = await undici
-      .fetch(url, options as Parameters<typeof undici.fetch>[1])
-      .catch((error: Error) => {
-        throw isWorkbenchError(error.cause) ? error.cause : error;
-      });
-    // Libraries check for the global class, which is another copy of undici's.
-    const response = new Response(answer.body as ReadableStream | null, {
-      status: answer.status,
-      headers: [...answer.headers],
-    });
-    return Object.defineProperty(response, "url", { value: url.href });
+    this.#agents[source] ??= import("undici").then(
+      ({ Agent }) =>
+        new Agent({
+          connect: { lookup: this.#lookupFor(source), timeout: CONNECT_TIMEOUT_MS },
+          headersTimeout: 0,
+          bodyTimeout: 0,
+        }),
+    );
+    return this.#agents[source];
   }
 
   #lookupFor(source: AddressSource): LookupFunction {
@@ -123,16 +126,22 @@ async function initOf(request: Request): Promise<RequestInit> {
   return { method, headers, signal, redirect, body: request.body && (await request.arrayBuffer()) };
 }
 
-function redirected(init: RequestInit, status: number, from: URL, to: URL): RequestInit {
-  const next = status === 307 || status === 308 ? init : { ...init, method: "GET", body: null };
-  if (from.origin === to.origin) return next;
-  if (next.body)
-    throw new WorkbenchError(
-      "forbidden",
-      `${from.origin} redirects to ${to.origin}. Use that address instead.`,
-    );
-  return {
-    ...next,
-    headers: [...new Headers(init.headers)].filter(([name]) => HARMLESS_HEADERS.includes(name)),
-  };
+function originsOf(urls: string[]): string[] {
+  return urls.filter((url) => URL.canParse(url)).map((url) => new URL(url).origin);
+}
+
+async function fetchOnce(dispatcher: Agent, url: URL, init: RequestInit): Promise<Response> {
+  const undici = await import("undici");
+  const options = { ...init, headers: [...new Headers(init.headers)], redirect: "manual", dispatcher };
+  const answer = await undici
+    .fetch(url, options as Parameters<typeof undici.fetch>[1])
+    .catch((error: Error) => {
+      throw isWorkbenchError(error.cause) ? error.cause : error;
+    });
+  // Libraries check for the global class, which is another copy of undici's.
+  const response = new Response(answer.body as ReadableStream | null, {
+    status: answer.status,
+    headers: [...answer.headers],
+  });
+  return Object.defineProperty(response, "url", { value: url.href });
 }

@@ -7,6 +7,9 @@ import { sharedCapabilities } from "./questions.ts";
 import type { UpstreamSettings } from "./settings.ts";
 import { StderrTail } from "./stderr-tail.ts";
 import type { Target } from "./target.ts";
+import { HttpWire } from "./wires/http.ts";
+import { HttpServer } from "./wires/http-server.ts";
+import { openSse } from "./wires/sse.ts";
 import { openStdio } from "./wires/stdio.ts";
 import type { Wire, WireListener } from "./wires/wire.ts";
 
@@ -69,10 +72,8 @@ async function openWire(
 ): Promise<Wire> {
   const limit = settings.resultBytes;
   if (target.transport === "stdio") return openStdio(target, limit, listener, (text) => stderr.add(text));
-  const send = vault.outbound.fetchFor(target.url.href);
-  if (target.transport === "sse")
-    return (await import("./wires/sse.ts")).openSse(target, send, limit, listener);
-  return new (await import("./wires/http.ts")).HttpWire(target, send, limit, listener);
+  const server = new HttpServer(target, vault.outbound.senderFor(target.url.href), limit);
+  return target.transport === "sse" ? openSse(server, listener) : new HttpWire(server, listener);
 }
 
 /** Whatever became of the handshake, no call was sent. */

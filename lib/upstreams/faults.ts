@@ -6,6 +6,7 @@ export interface Fault extends UpstreamFailure {
   /** The connection is of no more use. If the request was not delivered, a new one may carry it. */
   stale?: boolean;
   timedOut?: boolean;
+  tooLarge?: boolean;
   /** The caller gave up, which says nothing about the upstream. */
   cancelled?: boolean;
   httpStatus?: number;
@@ -45,6 +46,7 @@ export function cancelledUnsent(): Fault {
 export function resultTooLarge(limit: number): Fault {
   return answeredBadly(
     `The server answered, but with more than the limit of ${limit} bytes (AWB_MAX_RESULT_BYTES). Ask for less at a time.`,
+    { tooLarge: true },
   );
 }
 

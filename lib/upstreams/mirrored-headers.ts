@@ -4,6 +4,21 @@ import { objectAt } from "./protocol.ts";
 const HEADER_TOKEN = /^[!#$%&'*+\-.^_`|~0-9A-Za-z]+$/;
 const PLAIN_VALUE = /^[\x21-\x7e](?:[\x20-\x7e]*[\x21-\x7e])?$/;
 const BASE64_FORM = /^=\?base64\?(.*)\?=$/s;
+const NAMED_BY = new Map([
+  ["tools/call", "name"],
+  ["prompts/get", "name"],
+  ["resources/read", "uri"],
+  ["tasks/get", "taskId"],
+  ["tasks/update", "taskId"],
+  ["tasks/cancel", "taskId"],
+]);
+
+/** The parameter of a request that its `Mcp-Name` header repeats, if it has one. */
+export function mirroredName({ method, params }: JsonObject): { field: string; value: string } | undefined {
+  const field = NAMED_BY.get(method as string);
+  const value = field && isJsonObject(params) ? params[field] : undefined;
+  return field && typeof value === "string" ? { field, value } : undefined;
+}
 
 /** The arguments that a schema marks with `x-mcp-header`, by the name of the header that repeats each. */
 export function mirroredArguments(schema: unknown, args: JsonObject): [header: string, value: string][] {

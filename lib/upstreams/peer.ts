@@ -98,7 +98,10 @@ export class Peer implements WireListener {
     if (this.#gone || !isJsonObject(message)) return;
     const { id, method } = message;
     if (typeof method !== "string") {
-      this.inFlight.get(ownId(id ?? carrier))?.settle(attemptOf(message));
+      // A server that could not read a request answers it with an error that has no id.
+      this.inFlight
+        .get(ownId(id ?? (isRpcError(message.error) ? carrier : undefined)))
+        ?.settle(attemptOf(message));
       return;
     }
     if (nestsDeeperThan(message, MAX_DEPTH)) return;

@@ -82,7 +82,7 @@ function addressOf(
     throw new WorkbenchError("misconfigured", "The plugin's URL is not a valid address.");
   const url = new URL(href);
   const headers = new Headers();
-  // fetch refuses a URL that holds a password, so it travels as the header that it stands for.
+  // A password in the URL travels as the header that it stands for.
   if (url.username || url.password) {
     const login = decodeURIComponent(`${url.username}:${url.password}`);
     secrets.add(login);

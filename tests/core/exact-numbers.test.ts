@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { findInexactNumber } from "../../lib/core/exact-numbers.ts";
+import { findInexactNumber, parseExactly, stringifyExactly } from "../../lib/core/exact-numbers.ts";
 
 test.each([
   "9007199254740993",
@@ -27,4 +27,19 @@ test("whatever JavaScript writes, it can read again", () => {
     ),
     { seed: 2 },
   );
+});
+
+test("a whole number of any size is read and written with its digits, among any other JSON", () => {
+  const beyondDoubles = fc.bigInt(2n ** 53n, 2n ** 256n).map((even) => even * 10n + 1n);
+  fc.assert(
+    fc.property(fc.jsonValue(), beyondDoubles, (other, id) => {
+      const json = `{"z":${id},"other":${JSON.stringify(other)},"text":"${id}","a":[-${id}]}`;
+      expect(stringifyExactly(parseExactly(json) as object)).toBe(json);
+    }),
+    { seed: 3 },
+  );
+});
+
+test("a number of a million digits is not made a BigInt", () => {
+  expect(parseExactly(`[${"7".repeat(1_000_000)}]`)).toEqual([Number.POSITIVE_INFINITY]);
 });

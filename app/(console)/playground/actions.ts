@@ -3,7 +3,7 @@
 import { ask } from "@/app/_server/action.ts";
 import type { ActionResult } from "@/components/ui/action-result.ts";
 import { invalidInput } from "@/lib/core/errors.ts";
-import { findInexactNumber } from "@/lib/core/exact-numbers.ts";
+import { findInexactNumber, withBigIntsAsText } from "@/lib/core/exact-numbers.ts";
 import type { CallAnswer } from "@/lib/gateway/layer.ts";
 
 export async function callToolAction(toolId: string, json: string): Promise<ActionResult<CallAnswer>> {
@@ -44,5 +44,5 @@ function parseArguments(json: string): unknown {
 
 /** React refuses to send an object that has no prototype. */
 function plain(answer: CallAnswer): CallAnswer {
-  return JSON.parse(JSON.stringify(answer));
+  return withBigIntsAsText(answer);
 }

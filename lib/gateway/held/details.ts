@@ -3,6 +3,7 @@ import { type Content, readAnswer, readContent } from "../../approvals/content.t
 import { decidersOf, whyNotDecider } from "../../approvals/deciders.ts";
 import { getVisibleApproval } from "../../approvals/list.ts";
 import { mayWithdraw } from "../../approvals/withdraw.ts";
+import { withBigIntsAsText } from "../../core/exact-numbers.ts";
 import { type RecentCall, recentCalls } from "../../governance/past-calls.ts";
 import type { Caller } from "../../models/actor.ts";
 import type { RunAnswer } from "../call.ts";
@@ -56,7 +57,7 @@ export async function approvalDetails(
     content,
     toolDescription: tool?.definitionHash === approval.definitionHash ? tool.description : undefined,
     usesPersonalCredential: Boolean(tool?.auth),
-    answer,
+    answer: answer && withBigIntsAsText(answer),
     obstacle: checked?.obstacle,
     deciders: decidersOf(layer, approval).length,
     notDecider: whyNotDecider(layer, person, approval),

@@ -1,3 +1,4 @@
+import { stringifyExactly } from "../../core/exact-numbers.ts";
 import type { JsonObject } from "../../core/json.ts";
 import { ERROR, type Generation, type Reply, type RequestId } from "../../upstreams/protocol.ts";
 import type { Visit } from "../hub.ts";
@@ -115,7 +116,7 @@ export class HttpChannel implements Channel {
 }
 
 export function bodyOf(id: RequestId | null, answer: Answer): string | Buffer[] {
-  if (!answer.json) return JSON.stringify({ jsonrpc: "2.0", id, ...answer });
+  if (!answer.json) return stringifyExactly({ jsonrpc: "2.0", id, ...answer });
   return [Buffer.from(`{"jsonrpc":"2.0","id":${JSON.stringify(id)},"result":`), answer.json, CLOSING_BRACE];
 }
 

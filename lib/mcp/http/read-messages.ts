@@ -4,14 +4,13 @@ import { isWorkbenchError } from "../../core/errors.ts";
 import { findInexactNumber } from "../../core/exact-numbers.ts";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
 import type { Limits } from "../../core/settings.ts";
-import { decodeHeaderValue } from "../../upstreams/mirrored-headers.ts";
+import { decodeHeaderValue, mirroredName } from "../../upstreams/mirrored-headers.ts";
 import {
   ERROR,
   type Generation,
   LEGACY_VERSIONS,
   MODERN_VERSION,
   nestsDeeperThan,
-  objectAt,
   parseJson,
   type RequestId,
   without,
@@ -22,15 +21,6 @@ import { type HttpExchange, type Rejection, rejection } from "./exchange.ts";
 const ENVELOPE_DEPTH = 4;
 const MAX_BATCH = 100;
 const BYTE_ORDER_MARK = 0xfeff;
-/** The parameter that the `Mcp-Name` header repeats. */
-const NAMED_BY = new Map([
-  ["tools/call", "name"],
-  ["prompts/get", "name"],
-  ["resources/read", "uri"],
-  ["tasks/get", "taskId"],
-  ["tasks/update", "taskId"],
-  ["tasks/cancel", "taskId"],
-]);
 
 /** A request has both a method and an id; a notification lacks the id, and a response the method. */
 export interface Message extends JsonObject {
@@ -139,12 +129,10 @@ function isPlainOlderRequest(body: unknown, version: string | undefined): boolea
 function checkMirroredHeaders(http: HttpExchange, message: Message): Rejection | undefined {
   const missing = ["mcp-protocol-version", "mcp-method"].find((name) => http.header(name) === undefined);
   if (missing) return rejection(400, ERROR.headerMismatch, `The ${missing} header is missing.`);
-  const field = NAMED_BY.get(message.method ?? "");
-  const name = field && objectAt(message, "params")[field];
+  const named = mirroredName(message);
   const header = http.header("mcp-name");
-  if (typeof name !== "string" || (header !== undefined && decodeHeaderValue(header) === name))
-    return undefined;
-  return rejection(400, ERROR.headerMismatch, `The mcp-name header must repeat params.${field}.`);
+  if (!named || (header !== undefined && decodeHeaderValue(header) === named.value)) return undefined;
+  return rejection(400, ERROR.headerMismatch, `The mcp-name header must repeat params.${named.field}.`);
 }
 
 function unsupported(requested: string | undefined, supported: string[]): Rejection {

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { parseExactly, stringifyExactly } from "../../core/exact-numbers.ts";
 import type { DatabaseLayer } from "../../db/layer.ts";
 
 const ADDRESS_FORM = /^([0-9a-f]{16})\.[0-9a-f]{32}$/;
@@ -80,7 +81,7 @@ export class Switchboard {
     const { db, events, keyring } = this.#layer;
     const data = this.#outbox.splice(0).map(({ recipient, ...letter }) => ({
       recipient,
-      bodySealed: keyring.seal(JSON.stringify(letter), bindingOf(recipient)),
+      bodySealed: keyring.seal(stringifyExactly(letter), bindingOf(recipient)),
     }));
     await db.mcpLetter.createMany({ data });
     for (const recipient of new Set(data.map((row) => row.recipient)))
@@ -93,7 +94,7 @@ export class Switchboard {
       WITH taken AS (DELETE FROM mcp_letters WHERE recipient = ${this.#replica} RETURNING seq, body_sealed)
       SELECT body_sealed FROM taken ORDER BY seq`;
     for (const row of rows)
-      this.#deliver(JSON.parse(keyring.open(row.body_sealed, bindingOf(this.#replica))));
+      this.#deliver(parseExactly(keyring.open(row.body_sealed, bindingOf(this.#replica))) as Letter);
   }
 
   #warn(err: unknown): void {

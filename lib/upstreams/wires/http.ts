@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type JSONRPCMessage, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
-import { outcomeUnknown, resultTooLarge } from "../faults.ts";
-import type { Address } from "../target.ts";
-import { faultOf, guardFetch } from "./guarded-fetch.ts";
+import { type Fault, outcomeUnknown } from "../faults.ts";
+import { encodeHeaderValue, mirroredName } from "../mirrored-headers.ts";
+import { META, objectAt } from "../protocol.ts";
+import { notMcp } from "./http-faults.ts";
+import type { HttpServer } from "./http-server.ts";
+import { ResumableStream } from "./resumable-stream.ts";
 import type { Outgoing, Wire, WireListener } from "./wire.ts";
 
 /** For a message that has no answer, and for the goodbye. */
@@ -12,143 +14,128 @@ const GOODBYE_MS = 1000;
 const STREAM_OPENING_MS = 250;
 /** Time for a server to end an answered stream itself, which keeps the socket for the next request. */
 const LINGER_MS = 1000;
-const RECONNECTION = {
-  initialReconnectionDelay: 250,
-  maxReconnectionDelay: 10_000,
-  reconnectionDelayGrowFactor: 2,
-};
+const MAX_FAILED_RESUMPTIONS = 2;
+const SESSION_HEADER = "mcp-session-id";
+const UNANSWERED = outcomeUnknown("The server closed the connection without answering.");
+const NO_ANSWER = notMcp("its body does not answer the request.");
 
-interface Hooks {
-  carrier?: number;
-  onOverflow?(): void;
-  send?: typeof fetch;
-  maxRetries?: number;
+interface OpenRequest {
+  stream: ResumableStream;
+  answered: boolean;
+  linger?: NodeJS.Timeout;
 }
 
-/**
- * Streamable HTTP. Each message gets an SDK transport of its own on the shared session, because that
- * is how we learn on which request's stream a question or a log message came.
- */
+/** Streamable HTTP. Each request has a stream of its own, which tells whose a question or a log message is. */
 export class HttpWire implements Wire {
   readonly streamPerRequest = true;
-  readonly #address: Address;
-  readonly #send: typeof fetch;
-  readonly #limit: number;
+  readonly #server: HttpServer;
   readonly #listener: WireListener;
-  readonly #streams = new Map<number, StreamableHTTPClientTransport>();
-  readonly #answered = new Set<number>();
-  #notices: StreamableHTTPClientTransport | undefined;
-  #handshake: StreamableHTTPClientTransport | undefined;
-  #version: string | undefined;
+  readonly #requests = new Map<number, OpenRequest>();
+  readonly #notices: ResumableStream;
 
-  constructor(address: Address, send: typeof fetch, limit: number, listener: WireListener) {
-    this.#address = address;
-    this.#send = send;
-    this.#limit = limit;
+  constructor(server: HttpServer, listener: WireListener) {
+    this.#server = server;
     this.#listener = listener;
+    this.#notices = new ResumableStream(server, (message) => listener.receive(message));
   }
 
   get carriesAnswers(): boolean {
-    return this.#handshake?.sessionId !== undefined;
+    return SESSION_HEADER in this.#server.headers;
   }
 
   useVersion(version: string): void {
-    this.#version = version;
+    this.#server.headers["mcp-protocol-version"] = version;
   }
 
-  request(id: number, message: Outgoing, headers?: Record<string, string>): void {
-    const onOverflow = (): void => this.#listener.fail(id, resultTooLarge(this.#limit));
-    const onRequestStreamEnd = (): void => {
-      this.#streams.delete(id);
-      if (!this.#answered.delete(id))
-        this.#listener.fail(id, outcomeUnknown("The server closed the connection without answering."));
+  async request(id: number, message: Outgoing, given?: Record<string, string>): Promise<void> {
+    const stream = new ResumableStream(this.#server, (received) => {
+      request.answered ||= !("method" in received) && received.id === id;
+      this.#listener.receive(received, id);
+    });
+    const request: OpenRequest = { stream, answered: false };
+    this.#requests.set(id, request);
+    let cameWhole = false;
+    stream.onOpen = (headers, isStream) => {
+      cameWhole = !isStream;
+      if (message.method === "initialize") this.#joinSession(headers[SESSION_HEADER]);
     };
-    let streamed = false;
-    const send: typeof fetch = async (url, init) => {
-      const response = await this.#send(url, init);
-      streamed ||=
-        response.status === 200 && /event-stream/i.test(response.headers.get("content-type") ?? "");
-      return response;
-    };
-    const transport = this.#transport({ carrier: id, onOverflow, send });
-    if (message.method === "initialize") this.#handshake = transport;
-    this.#streams.set(id, transport);
-    transport.send(message as JSONRPCMessage, { headers, onRequestStreamEnd }).then(
-      () => streamed || onRequestStreamEnd(),
-      (error) => this.#listener.fail(id, faultOf(error)),
+
+    const headers = Object.assign(mirroredHeaders(message), given);
+    const fault = await this.#server.exchange(
+      { method: "POST", headers, message, signal: stream.signal },
+      stream,
     );
+    const failure = request.answered
+      ? undefined
+      : await resume(request, fault ?? (cameWhole ? NO_ANSWER : UNANSWERED));
+    clearTimeout(request.linger);
+    this.#requests.delete(id);
+    if (failure) this.#listener.fail(id, failure);
   }
 
   async post(message: Outgoing): Promise<void> {
-    if (message.method === "notifications/initialized") return this.#openNotices(message);
-    const requestSignal = AbortSignal.timeout(POST_MS);
-    await this.#transport({})
-      .send(message as JSONRPCMessage, { requestSignal })
-      .catch(() => {});
-  }
-
-  release(id: number): void {
-    const drop = (): void => {
-      void this.#streams.get(id)?.close();
-      this.#streams.delete(id);
-      this.#answered.delete(id);
-    };
-    if (this.#answered.has(id)) setTimeout(drop, LINGER_MS).unref();
-    else drop();
-  }
-
-  async close(): Promise<void> {
-    for (const transport of [this.#notices, ...this.#streams.values()]) void transport?.close();
-    this.#streams.clear();
-    const goodbye = this.#transport({});
-    await Promise.race([goodbye.terminateSession().catch(() => {}), sleep(GOODBYE_MS, null, { ref: false })]);
-    await goodbye.close();
-  }
-
-  /** The SDK follows this notification with the GET stream, and keeps that open. */
-  async #openNotices(initialized: Outgoing): Promise<void> {
-    let opened = (): void => {};
-    const opening = new Promise<void>((resolve) => {
-      opened = resolve;
+    const fault = await this.#server.exchange({
+      method: "POST",
+      message,
+      signal: AbortSignal.timeout(POST_MS),
     });
-    let everOpen = false;
-    const send: typeof fetch = async (url, init) => {
-      const response = await this.#send(url, init);
-      if (init?.method !== "GET") return response;
-      opened();
-      if (everOpen && [400, 404].includes(response.status)) this.#listener.retire();
-      everOpen ||= response.ok;
-      return response;
-    };
-    this.#notices = this.#transport({ send, maxRetries: Number.POSITIVE_INFINITY });
-    const sent = this.#notices.send(initialized as JSONRPCMessage).catch(() => {});
-    await Promise.race([sent, sleep(POST_MS, null, { ref: false })]);
+    if (fault || message.method !== "notifications/initialized") return;
+    const opening = new Promise<void>((opened) => void this.#followNotices(opened).then(opened));
     await Promise.race([opening, sleep(STREAM_OPENING_MS, null, { ref: false })]);
   }
 
-  #transport({
-    carrier,
-    onOverflow = () => {},
-    send = this.#send,
-    maxRetries = 2,
-  }: Hooks): StreamableHTTPClientTransport {
-    const guard = guardFetch(send, this.#limit, onOverflow);
-    const transport = new StreamableHTTPClientTransport(this.#address.url, {
-      fetch: guard.fetch,
-      // Our own fetch follows redirects, and checks each address on the way.
-      redirectPolicy: "follow",
-      requestInit: { headers: this.#address.headers },
-      sessionId: this.#handshake?.sessionId,
-      protocolVersion: this.#version,
-      reconnectionOptions: { ...RECONNECTION, maxRetries },
-    });
-    transport.onmessage = (message) => {
-      guard.messageEnded();
-      if (carrier !== undefined && !("method" in message) && message.id === carrier)
-        this.#answered.add(carrier);
-      this.#listener.receive(message, carrier);
-    };
-    void transport.start();
-    return transport;
+  release(id: number): void {
+    const request = this.#requests.get(id);
+    if (request?.answered) request.linger = setTimeout(() => request.stream.close(), LINGER_MS).unref();
+    else request?.stream.close();
   }
+
+  async close(): Promise<void> {
+    this.#notices.close();
+    for (const { stream } of this.#requests.values()) stream.close();
+    if (this.carriesAnswers)
+      await this.#server.exchange({ method: "DELETE", signal: AbortSignal.timeout(GOODBYE_MS) });
+  }
+
+  #joinSession(id: string | string[] | undefined): void {
+    if (id && typeof id === "string") this.#server.headers[SESSION_HEADER] = id;
+  }
+
+  /** Keeps the stream open for what belongs to no request, if the server has one. */
+  async #followNotices(opened: () => void): Promise<void> {
+    const stream = this.#notices;
+    stream.onOpen = opened;
+    await stream.get();
+    if (stream.failures > 0) return;
+    while (await stream.pause()) {
+      const status = (await stream.get())?.httpStatus;
+      if (status === 405) return;
+      if (status === 400 || status === 404) return this.#listener.retire();
+    }
+  }
+}
+
+/** A server that numbers its events may end a stream early, and have us come back for the rest. */
+async function resume(request: OpenRequest, firstFault: Fault): Promise<Fault | undefined> {
+  const { stream } = request;
+  if (!stream.lastEventId) return firstFault;
+  for (let fault: Fault | undefined = firstFault; !request.answered; fault = await stream.get()) {
+    if (fault?.tooLarge) return fault;
+    // The request did arrive, whatever became of the attempts to hear more of it.
+    if (stream.failures === MAX_FAILED_RESUMPTIONS || !(await stream.pause())) return UNANSWERED;
+  }
+  return undefined;
+}
+
+/** The newer generation repeats parts of a request in its headers. */
+function mirroredHeaders(message: Outgoing): Record<string, string> {
+  const version = objectAt(message.params, "_meta")[META.version];
+  if (typeof version !== "string") return {};
+  const named = mirroredName(message);
+  const headers: Record<string, string> = {
+    "mcp-protocol-version": version,
+    "mcp-method": String(message.method),
+  };
+  if (named) headers["mcp-name"] = encodeHeaderValue(named.value);
+  return headers;
 }

@@ -1,44 +1,65 @@
-import { type JSONRPCMessage, SSEClientTransport, SseError } from "@modelcontextprotocol/client";
-import { type Fault, notDelivered, resultTooLarge } from "../faults.ts";
-import type { Address } from "../target.ts";
-import { faultOf, guardFetch } from "./guarded-fetch.ts";
-import type { Wire, WireListener } from "./wire.ts";
+import { type Attempt, type Fault, misconfigured, notDelivered } from "../faults.ts";
+import type { HttpServer } from "./http-server.ts";
+import { parseMessage } from "./parse-message.ts";
+import type { Outgoing, Wire, WireListener } from "./wire.ts";
 
 /** The HTTP+SSE transport of 2024-11-05: one stream for all that comes back, and a POST for each message. */
-export function openSse(address: Address, send: typeof fetch, limit: number, listener: WireListener): Wire {
-  const guard = guardFetch(send, limit, () => listener.lose(resultTooLarge(limit).message));
-  let refusal: Fault | undefined;
-  const transport = new SSEClientTransport(address.url, {
-    fetch: (url, init) =>
-      guard.fetch(url, init).catch((error) => {
-        if (init?.method !== "POST") refusal = faultOf(error);
-        throw error;
-      }),
-    redirectPolicy: "follow",
-    requestInit: { headers: address.headers },
-  });
-  const started = transport.start().then(
-    () => {
-      // Left alone, the SDK would reconnect into a new session that has had no handshake.
-      transport.onerror = (error) =>
-        error instanceof SseError && listener.lose("The server closed its event stream.");
-      return undefined;
-    },
-    (error: Error) => refusal ?? notDelivered(`The server's event stream did not open: ${error.message}`),
-  );
-  transport.onmessage = (message) => {
-    guard.messageEnded();
-    listener.receive(message);
-  };
-  const deliver = async (message: unknown): Promise<Fault | undefined> =>
-    (await started) ?? transport.send(message as JSONRPCMessage).then(() => undefined, faultOf);
+export function openSse(server: HttpServer, listener: WireListener): Wire {
+  const stream = new AbortController();
+  const posts = new Map<Outgoing, AbortController>();
+  const endpoint = listenTo(server, listener, stream.signal);
+
+  async function deliver(message: Outgoing): Promise<Fault | undefined> {
+    const post = new AbortController();
+    posts.set(message, post);
+    const found = await endpoint;
+    const fault =
+      found.failure ??
+      (await server.exchange({ method: "POST", url: found.value, message, signal: post.signal }));
+    posts.delete(message);
+    return fault;
+  }
 
   return {
     streamPerRequest: false,
     carriesAnswers: true,
     request: (id, message) => void deliver(message).then((fault) => fault && listener.fail(id, fault)),
     post: async (message) => void (await deliver(message)),
-    useVersion: (version) => transport.setProtocolVersion(version),
-    close: () => transport.close(),
+    useVersion(version) {
+      server.headers["mcp-protocol-version"] = version;
+    },
+    async close() {
+      for (const open of [stream, ...posts.values()]) open.abort();
+    },
   };
+}
+
+/** Opens the stream, and gives the address for messages that its first event names. */
+function listenTo(server: HttpServer, listener: WireListener, signal: AbortSignal): Promise<Attempt<URL>> {
+  return new Promise((resolve) => {
+    let isOpen = false;
+    const reading = server.exchange(
+      { method: "GET", signal },
+      {
+        event({ event = "message", data }) {
+          if (event === "message") listener.receive(parseMessage(data));
+          if (event !== "endpoint") return;
+          isOpen = true;
+          resolve(endpointIn(data, server.url));
+        },
+      },
+    );
+    void reading.then((fault) => {
+      // Opening it again would begin a new session, which has had no handshake.
+      if (isOpen) listener.lose(fault?.tooLarge ? fault.message : "The server closed its event stream.");
+      else resolve({ failure: fault ?? notDelivered("The server's event stream named no endpoint.") });
+    });
+  });
+}
+
+/** The plugin's headers go with each message, so they must not be led to another origin. */
+function endpointIn(data: string, base: URL): Attempt<URL> {
+  const url = URL.canParse(data, base) ? new URL(data, base) : undefined;
+  if (url?.origin === base.origin) return { value: url };
+  return { failure: misconfigured("The server's event stream names an endpoint outside its own origin.") };
 }

@@ -1,10 +1,9 @@
 import type { Readable } from "node:stream";
-import { isJsonObject } from "../../core/json.ts";
 import { notDelivered, resultTooLarge } from "../faults.ts";
-import { parseJson } from "../protocol.ts";
 import type { Command } from "../target.ts";
 import { startChild } from "./child-process.ts";
 import { LineReader } from "./line-reader.ts";
+import { isMessage, parseMessage } from "./parse-message.ts";
 import type { Outgoing, Wire, WireListener } from "./wire.ts";
 
 /** A line that runs this far past the limit will never end. */
@@ -115,8 +114,8 @@ function readMessages(
 /** A server that prints without a line break puts its noise in front of the next message. */
 function messageIn(line: string): unknown {
   if (!line.includes('"jsonrpc"') && !line.includes('"result"')) return undefined;
-  const whole = line.startsWith("{") ? parseJson(line) : undefined;
+  const whole = line.startsWith("{") ? parseMessage(line) : undefined;
   const start = whole ? -1 : line.search(/\{\s*"(?:jsonrpc|result|id)"/);
-  const value = start < 0 ? whole : parseJson(line.slice(start));
-  return isJsonObject(value) && (value.jsonrpc === "2.0" || "result" in value) ? value : undefined;
+  const value = start < 0 ? whole : parseMessage(line.slice(start));
+  return isMessage(value) ? value : undefined;
 }

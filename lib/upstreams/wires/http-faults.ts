@@ -1,5 +1,6 @@
 import { codeOf, isWorkbenchError, messageOf } from "../../core/errors.ts";
 import { isJsonObject } from "../../core/json.ts";
+import type { PlainResponse } from "../../core/outbound.ts";
 import { answeredWithError, type Fault, misconfigured, notDelivered, outcomeUnknown } from "../faults.ts";
 import { ERROR, isRpcError, parseJson } from "../protocol.ts";
 
@@ -12,57 +13,26 @@ const BEFORE_SENDING =
 const LOST_SESSION =
   /session[ _-]?id|server not initialized|(^|"|: )(no valid|invalid|unknown) session|(^|"|: )session not found/i;
 
-export interface GuardedFetch {
-  fetch(url: string | URL, init?: RequestInit): Promise<Response>;
-  /** The limit is on one message, so a stream starts counting again after each. */
-  messageEnded(): void;
-}
+/** The HTTP client will not send such a request, as when a plugin sets the header `Transfer-Encoding`. */
+const UNSENDABLE = ["UND_ERR_INVALID_ARG", "UND_ERR_NOT_SUPPORTED"];
 
-/** Gives the SDK's transports a `fetch` that limits what it reads, and whose errors `faultOf` understands. */
-export function guardFetch(send: typeof fetch, limit: number, onOverflow: () => void): GuardedFetch {
-  let size = 0;
-  const count = (chunk: Uint8Array, stream: TransformStreamDefaultController<Uint8Array>): void => {
-    // The keep-alive comments of a quiet stream belong to no message.
-    if (size > 0 || chunk[0] !== ":".charCodeAt(0) || chunk.at(-1) !== "\n".charCodeAt(0))
-      size += chunk.length;
-    if (size > limit) {
-      onOverflow();
-      throw new Error("Over the limit");
-    }
-    stream.enqueue(chunk);
-  };
-  return {
-    messageEnded() {
-      size = 0;
-    },
-    async fetch(url, init) {
-      const response = await send(url, init);
-      if (!response.ok) throw Object.assign(new Error("Refused"), { fault: await refusalOf(response, init) });
-      const declared = response.headers.has("content-encoding")
-        ? null
-        : response.headers.get("content-length");
-      if (!response.body || (declared !== null && Number(declared) <= limit)) return response;
-      return new Response(response.body.pipeThrough(new TransformStream({ transform: count })), response);
-    },
-  };
-}
-
-/** Says of an error from a transport whether the request can have arrived. */
+/** Says of an error from the HTTP client whether the request can have arrived. */
 export function faultOf(error: unknown): Fault {
-  if (error instanceof Error && "fault" in error) return error.fault as Fault;
+  const code = codeOf(error) ?? "";
   if (isWorkbenchError(error)) return misconfigured(error.message);
-  if (!(error instanceof TypeError))
-    return outcomeUnknown(`The server's answer is not MCP: ${quote(messageOf(error))}`);
-  const cause = error.cause ?? error;
-  const unsent =
-    BEFORE_SENDING.test(codeOf(cause) ?? "") || (cause as { syscall?: string }).syscall === "connect";
-  if (unsent || messageOf(cause) === "bad port")
-    return notDelivered(`The server cannot be reached: ${messageOf(cause)}`, { stale: true });
-  return outcomeUnknown(`The connection to the server broke: ${messageOf(cause)}`);
+  if (UNSENDABLE.includes(code)) return misconfigured(`The request cannot be sent: ${messageOf(error)}`);
+  if (BEFORE_SENDING.test(code) || (error as { syscall?: string }).syscall === "connect")
+    return notDelivered(`The server cannot be reached: ${messageOf(error)}`, { stale: true });
+  return outcomeUnknown(`The connection to the server broke: ${messageOf(error)}`);
 }
 
-async function refusalOf(response: Response, init: RequestInit | undefined): Promise<Fault> {
-  const httpStatus = response.status;
+export function notMcp(what: string): Fault {
+  return outcomeUnknown(`The server's answer is not MCP: ${quote(what)}`);
+}
+
+/** What a response with an error's status says of the request. */
+export async function refusalOf(response: PlainResponse, inSession: boolean): Promise<Fault> {
+  const httpStatus = response.statusCode;
   const text = await beginningOf(response);
   const body = parseJson(text);
   const error = isJsonObject(body) && isRpcError(body.error) ? body.error : undefined;
@@ -70,11 +40,10 @@ async function refusalOf(response: Response, init: RequestInit | undefined): Pro
   const message = `The server answered HTTP ${httpStatus}${said ? `: ${said}` : "."}`;
 
   if (httpStatus === 401) {
-    const challenge = response.headers.get("www-authenticate") ?? "";
+    const challenge = [response.headers["www-authenticate"]].flat().join(", ");
     return notDelivered(message, { httpStatus, challenge, retryable: false });
   }
   // The specification says 404 for a session that is gone, but many servers say 400.
-  const inSession = new Headers(init?.headers).has("mcp-session-id");
   const sessionGone = inSession && (httpStatus === 404 || (httpStatus === 400 && LOST_SESSION.test(text)));
   if (sessionGone || error?.code === ERROR.unsupportedVersion)
     return notDelivered(message, { httpStatus, stale: true });
@@ -83,11 +52,11 @@ async function refusalOf(response: Response, init: RequestInit | undefined): Pro
   return notDelivered(message, { httpStatus, retryable: [408, 425, 429].includes(httpStatus) });
 }
 
-async function beginningOf(response: Response): Promise<string> {
+async function beginningOf(response: PlainResponse): Promise<string> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
-    for await (const chunk of response.body ?? []) {
+    for await (const chunk of response.body) {
       chunks.push(chunk);
       size += chunk.length;
       if (size > ERROR_BODY_BYTES) break;

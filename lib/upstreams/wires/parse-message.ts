@@ -1,0 +1,21 @@
+import { findInexactNumber, parseExactly } from "../../core/exact-numbers.ts";
+import { isJsonObject, type JsonObject } from "../../core/json.ts";
+import { objectAt, parseJson } from "../protocol.ts";
+
+/** Servers also send other JSON, such as logs and keep-alives. */
+export function isMessage(value: unknown): value is JsonObject {
+  return isJsonObject(value) && (value.jsonrpc === "2.0" || "result" in value);
+}
+
+/** Undefined for text that is not JSON. A tool's structured content keeps ids that are too large for a double. */
+export function parseMessage(text: string): unknown {
+  const message = parseJson(text);
+  const result = objectAt(message, "result");
+  if (result.structuredContent === undefined || !findInexactNumber(text)) return message;
+  try {
+    result.structuredContent = objectAt(parseExactly(text), "result").structuredContent;
+  } catch {
+    // It is nested too deeply, and will be refused for that.
+  }
+  return message;
+}
