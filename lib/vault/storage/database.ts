@@ -1,25 +1,28 @@
+import type { Env } from "../../core/env.ts";
 import { parseInput } from "../../core/errors.ts";
 import type { Keyring } from "../../core/keyring.ts";
 import type { Tx } from "../../db/client.ts";
+import { DatabaseOnDemand } from "../../db/on-demand.ts";
 import { type AuthData, type AuthDataInput, authDataSchema, SecureAuthStorageManager } from "./manager.ts";
+
+type Database = { db: Tx; keyring: Keyring };
 
 /** Encrypts each entry, bound to its user and key: copied to another row, it does not decrypt. */
 export class DatabaseSecureAuthStorageManager extends SecureAuthStorageManager {
-  readonly #db: Tx;
-  readonly #keyring: Keyring;
+  readonly #own: DatabaseOnDemand;
+  readonly #given: Database | undefined;
 
-  constructor({ db, keyring }: { db: Tx; keyring: Keyring }) {
+  /** Without an open `database`, it connects on first use to the one that the settings name. */
+  constructor(env: Env = process.env, database?: Database) {
     super();
-    this.#db = db;
-    this.#keyring = keyring;
+    this.#own = new DatabaseOnDemand(env);
+    this.#given = database;
   }
 
   async store(userId: string, key: string, data: AuthDataInput): Promise<void> {
-    const dataSealed = this.#keyring.seal(
-      JSON.stringify(parseInput(authDataSchema, data)),
-      bindingOf(userId, key),
-    );
-    await this.#db.storedAuth.upsert({
+    const { db, keyring } = await this.#database();
+    const dataSealed = keyring.seal(JSON.stringify(parseInput(authDataSchema, data)), bindingOf(userId, key));
+    await db.storedAuth.upsert({
       where: { userId_key: { userId, key } },
       create: { userId, key, dataSealed },
       update: { dataSealed },
@@ -27,17 +30,30 @@ export class DatabaseSecureAuthStorageManager extends SecureAuthStorageManager {
   }
 
   async retrieve(userId: string, key: string): Promise<AuthData | null> {
-    const row = await this.#db.storedAuth.findUnique({ where: { userId_key: { userId, key } } });
-    return row && JSON.parse(this.#keyring.open(row.dataSealed, bindingOf(userId, key)));
+    const { db, keyring } = await this.#database();
+    const row = await db.storedAuth.findUnique({ where: { userId_key: { userId, key } } });
+    return row && JSON.parse(keyring.open(row.dataSealed, bindingOf(userId, key)));
   }
 
   async delete(userId: string, key: string): Promise<void> {
-    await this.#db.storedAuth.deleteMany({ where: { userId, key } });
+    const { db } = await this.#database();
+    await db.storedAuth.deleteMany({ where: { userId, key } });
   }
 
-  /** The same store, writing as part of a transaction. */
+  /** A workbench's store, writing as part of one of its transactions. */
   within(tx: Tx): SecureAuthStorageManager {
-    return new DatabaseSecureAuthStorageManager({ db: tx, keyring: this.#keyring });
+    return this.#given
+      ? new DatabaseSecureAuthStorageManager({}, { db: tx, keyring: this.#given.keyring })
+      : this;
+  }
+
+  /** Lets the process end. */
+  close(): Promise<void> {
+    return this.#own.close();
+  }
+
+  async #database(): Promise<Database> {
+    return this.#given ?? this.#own.open();
   }
 }
 
