@@ -5,11 +5,11 @@ import { formatNumber, hrefWith } from "@/components/ui/format.ts";
 import { Card } from "@/components/ui/layout.tsx";
 import { Time } from "@/components/ui/time.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
+import { DAY_MS } from "@/lib/core/time.ts";
 import { budgetDay } from "@/lib/governance/limits/limit.ts";
 import type { BudgetUse } from "@/lib/governance/limits/usage.ts";
 import { hasRole, type Role } from "@/lib/models/actor.ts";
 
-const DAY_MS = 86_400_000;
 const NEARLY_SPENT = 0.9;
 
 interface BudgetUseCardProps {

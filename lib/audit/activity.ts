@@ -1,9 +1,8 @@
+import { DAY_MS, HOUR_MS } from "../core/time.ts";
 import { type Actor, requireRole } from "../models/actor.ts";
 import type { AuditLayer } from "./layer.ts";
 import { DECISION_STEPS, LATENCY_STEPS, updateTallies } from "./tallies.ts";
 
-const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
 const TOP_TOOLS = 7;
 
 export const PERIODS = { day: { bars: 24, barMs: HOUR_MS }, week: { bars: 28, barMs: 6 * HOUR_MS } };

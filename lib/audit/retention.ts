@@ -1,4 +1,5 @@
 import { type Env, envInteger, readEnv } from "../core/env.ts";
+import { DAY_MS } from "../core/time.ts";
 import { lockByName } from "../db/locks.ts";
 import { SYSTEM } from "../models/actor.ts";
 import { hashOf, macOf } from "./chain.ts";
@@ -9,7 +10,6 @@ import type { AuditLayer } from "./layer.ts";
 import { both, EVERY_ROW, selectRows } from "./rows.ts";
 import { updateTallies } from "./tallies.ts";
 
-const DAY_MS = 86_400_000;
 const BATCH_ROWS = 20_000n;
 const MAX_DAYS = 36_500;
 

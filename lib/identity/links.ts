@@ -1,7 +1,7 @@
 import { sha256 } from "../core/json.ts";
+import { DAY_MS } from "../core/time.ts";
 import type { Tx } from "../db/client.ts";
 import type { Prisma } from "../db/generated/client.ts";
-import { DAY_MS } from "./model.ts";
 import { randomToken } from "./secrets.ts";
 
 /** Returns the token for the link. Only its hash is kept. */

@@ -12,7 +12,6 @@ export const KEY_KINDS = ["agent", "api"] as const;
 export type KeyKind = (typeof KEY_KINDS)[number];
 
 export const MIN_PASSWORD_LENGTH = 8;
-export const DAY_MS = 24 * 3600 * 1000;
 
 export const emailSchema = z
   .string()

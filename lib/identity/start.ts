@@ -1,11 +1,12 @@
 import type { AuditLayer } from "../audit/layer.ts";
 import { WorkbenchError } from "../core/errors.ts";
+import { DAY_MS } from "../core/time.ts";
 import type { Snapshot } from "../db/snapshots.ts";
 import { systemSecret } from "../db/system-secrets.ts";
 import { createAuthorizer, type RequestAuthorizer } from "./authorizers/index.ts";
 import { RosterDirectory } from "./directory.ts";
 import type { IdentityLayer } from "./layer.ts";
-import { DAY_MS, IDENTITY_TOPIC } from "./model.ts";
+import { IDENTITY_TOPIC } from "./model.ts";
 import { OAuthServer } from "./oauth/server.ts";
 import { loadRoster, type Roster } from "./roster.ts";
 import { readSignInSettings } from "./settings.ts";

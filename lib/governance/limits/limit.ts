@@ -1,3 +1,4 @@
+import { DAY_MS } from "../../core/time.ts";
 import type { Limit } from "../../db/generated/client.ts";
 
 export const DAY_SECONDS = 86_400;
@@ -11,8 +12,8 @@ export const PERIODS = [
 
 /** Budgets are counted by the day in UTC. */
 export function budgetDay(now = Date.now()): { day: number; resetsAt: Date } {
-  const day = Math.floor(now / (DAY_SECONDS * 1000));
-  return { day, resetsAt: new Date((day + 1) * DAY_SECONDS * 1000) };
+  const day = Math.floor(now / DAY_MS);
+  return { day, resetsAt: new Date((day + 1) * DAY_MS) };
 }
 
 /** Such as "60 calls per minute for each key". */

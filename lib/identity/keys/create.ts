@@ -2,9 +2,10 @@ import { z } from "zod";
 import type { AuditLayer } from "../../audit/layer.ts";
 import { invalidInput, parseInput, WorkbenchError } from "../../core/errors.ts";
 import { sha256 } from "../../core/json.ts";
+import { DAY_MS } from "../../core/time.ts";
 import { type Actor, requireRole } from "../../models/actor.ts";
 import { keyCreated } from "../events.ts";
-import { clearanceSchema, DAY_MS, IDENTITY_TOPIC, KEY_KINDS, lineSchema, nameSchema } from "../model.ts";
+import { clearanceSchema, IDENTITY_TOPIC, KEY_KINDS, lineSchema, nameSchema } from "../model.ts";
 import { randomToken } from "../secrets.ts";
 import { about, getUser } from "../users/find.ts";
 
