@@ -41,6 +41,8 @@ export default {
   experimental: {
     // A replica that serves only agents need never load the pages.
     preloadEntriesOnStart: false,
+    // What passes proxy.ts is buffered first, and none of it is large.
+    proxyClientMaxBodySize: "1mb",
     // A catalog file is uploaded through a server action.
     serverActions: { bodySizeLimit: "70mb" },
   },

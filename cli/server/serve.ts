@@ -8,6 +8,7 @@ import { serveWithFetchHandler } from "../../lib/server/node-adapter.ts";
 import { liveness, readiness } from "../../lib/server/probes.ts";
 import type { Services } from "../../lib/workbench.ts";
 import { say } from "../terminal.ts";
+import { limitActionBodies } from "./action-body.ts";
 import { type Handler, Listener } from "./listener.ts";
 
 export interface ServeOptions extends ListenAddress {
@@ -26,7 +27,7 @@ export async function serve({ host, port, catalog, dev = false }: ServeOptions):
   const services = await boot({ listen, catalog, report: say });
   try {
     const told = stopSignal();
-    const next = await prepareNext(listener, listen, dev);
+    const next = limitActionBodies(services, await prepareNext(listener, listen, dev));
     listener.handle = (request, response) =>
       MCP_PATH.test(request.url ?? "") ? services.mcp.handleNode(request, response) : next(request, response);
     say(await greeting(services));

@@ -107,7 +107,7 @@ async function runAsTask(connection: Connection, conversation: Conversation): Pr
 
 async function collectAnswers(
   inputRequests: unknown,
-  { relay, signal, deadline }: Conversation,
+  { relay, mayGoOn, signal, deadline }: Conversation,
   allowSampling: boolean,
 ): Promise<Attempt<JsonObject | undefined>> {
   const questions = Object.values(isJsonObject(inputRequests) ? inputRequests : {});
@@ -121,7 +121,7 @@ async function collectAnswers(
   if (signal?.aborted) giveUp();
   signal?.addEventListener("abort", giveUp);
   const reply = await askClient(
-    relay,
+    { relay, mayGoOn },
     inputRequests as Record<string, Question>,
     allowSampling,
     givenUp.signal,

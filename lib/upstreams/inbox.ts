@@ -70,7 +70,7 @@ export class Inbox {
       // A client that came back without the answer is asked again.
       while (!withdrawn.signal.aborted) {
         const reply = await askClient(
-          cause.relay,
+          cause,
           { [KEY]: { method, params } },
           this.#allowSampling,
           withdrawn.signal,

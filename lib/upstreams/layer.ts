@@ -33,6 +33,8 @@ export interface Requester {
   credential: Credential | null;
   signal?: AbortSignal | undefined;
   relay?: Relay | undefined;
+  /** Asked when the client has answered a question, since that can take minutes. False withholds the answer. */
+  mayGoOn?: (() => Promise<boolean>) | undefined;
   /** Keeps a call that has no relay in the trace of its request. */
   traceId?: string | undefined;
 }

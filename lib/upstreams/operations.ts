@@ -31,7 +31,7 @@ export function createOperations(
     call: UpstreamCall,
     meta: JsonObject | undefined,
   ): Promise<UpstreamAnswer<CallToolResult>> {
-    const { caller, credential, signal, relay } = call;
+    const { caller, credential, signal, relay, mayGoOn } = call;
     const attempt = await converse(pools.of(plugin), {
       method: "tools/call",
       params: { name: call.name, arguments: call.arguments },
@@ -42,6 +42,7 @@ export function createOperations(
       credential,
       signal,
       relay,
+      mayGoOn,
     });
     if (!attempt.failure) return asToolResult(attempt.value);
     if (!attempt.failure.timedOut || attempt.failure.delivered === "no") return forCaller(attempt.failure);

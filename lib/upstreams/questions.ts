@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject } from "../core/json.ts";
-import type { Relay } from "./layer.ts";
+import type { Relay, Requester } from "./layer.ts";
 import { ERROR, objectAt, type Question, type Reply, type RpcError, rpcError } from "./protocol.ts";
 
 export const SAMPLING_IS_OFF =
@@ -22,7 +22,7 @@ export function capabilitiesOf(relay: Relay | undefined, allowSampling: boolean)
 
 /** Puts an upstream's questions to the client whose call caused them, if it may and can answer. */
 export async function askClient(
-  relay: Relay | undefined,
+  { relay, mayGoOn }: Pick<Requester, "relay" | "mayGoOn">,
   questions: Record<string, Question>,
   allowSampling: boolean,
   signal: AbortSignal,
@@ -35,7 +35,9 @@ export async function askClient(
   }
   if (!relay)
     return rpcError(ERROR.refused, "The server asked a question, but no client is waiting on this call.");
-  return relay.ask(questions, signal);
+  const reply = await relay.ask(questions, signal);
+  if (reply.error || !mayGoOn || (await mayGoOn())) return reply;
+  return rpcError(ERROR.refused, "This call cannot be continued: its caller may no longer use the tool.");
 }
 
 export function canAnswer(question: Question, capabilities: JsonObject): boolean {

@@ -1,5 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
+import { updateTool } from "../../lib/catalog/tools.ts";
 import { approve } from "../../lib/gateway/held/approve.ts";
+import { OPERATOR } from "../../lib/models/actor.ts";
 import { OUTCOME_META_KEY } from "../../lib/models/outcome.ts";
 import { addPlugin, disableTool, HELD, makeToolset } from "../support/catalog.ts";
 import { connectAgent, outcomeOf, rawRequest } from "../support/mcp.ts";
@@ -77,23 +79,26 @@ test("structured content and _meta survive the router", async () => {
   expect(await agent.call("execute_task", { task: "work-tally", arguments: {} })).toEqual(STRUCTURED);
 });
 
-test("a call through call_tool cannot be continued once its tool is switched off", async () => {
-  const params = { name: "call_tool", arguments: { tool_id: "work-ask", arguments: {} } };
+test.each([
+  ["call_tool", { tool_id: "work-ask", arguments: {} }],
+  ["execute_task", { task: "work-ask", arguments: {} }],
+])("a call through %s cannot be continued once its tool is switched off", async (name, args) => {
   const send = (more: object) =>
     rawRequest(
       workbench,
       member.agentKey,
       "tools/call",
-      { ...params, ...more },
+      { name, arguments: args, ...more },
       { capabilities: { elicitation: {} } },
     );
+  await updateTool(workbench, OPERATOR, { tool_id: "work-ask", enabled: true });
+  const before = callsOf("ask").length;
   const { requestState } = (await send({})).result;
   await disableTool(workbench, "work-ask");
 
-  expect(
-    (await send({ requestState, inputResponses: { sure: { action: "accept", content: {} } } })).error.message,
-  ).toContain("cannot be continued");
-  expect(callsOf("ask")).toHaveLength(1);
+  const answer = await send({ requestState, inputResponses: { sure: { action: "accept", content: {} } } });
+  expect(JSON.stringify(answer)).toContain("cannot be continued");
+  expect(callsOf("ask")).toHaveLength(before + 1);
 });
 
 test("an endpoint gives no result of a tool that it does not serve", async () => {

@@ -1,7 +1,8 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
+import type { CatalogLayer } from "../../catalog/layer.ts";
 import type { Proposal } from "../../governance/verdict.ts";
 import type { Outcome } from "../../models/outcome.ts";
-import type { UpstreamAnswer, UpstreamCall, UpstreamFailure, UpstreamsLayer } from "../../upstreams/layer.ts";
+import type { UpstreamAnswer, UpstreamCall, UpstreamFailure } from "../../upstreams/layer.ts";
 import type { RunAnswer } from "../call.ts";
 import { needOf } from "./check-credentials.ts";
 
@@ -17,7 +18,7 @@ type Means = Pick<UpstreamCall, "credential" | "signal" | "relay" | "traceId">;
 export const MAY_HAVE_RUN = "The call may or may not have taken effect. Check before you send it again.";
 
 /** The only place from which a tool is reached. Never throws. */
-export async function run(layer: UpstreamsLayer, call: Proposal, means: Means): Promise<Ran> {
+export async function run(layer: CatalogLayer, call: Proposal, means: Means): Promise<Ran> {
   const began = performance.now();
   const answer = await reach(layer, call, means).catch((err: unknown): RunAnswer => {
     layer.log.error({ err, tool_id: call.tool.toolId }, "A call failed inside the workbench");
@@ -32,7 +33,7 @@ export async function run(layer: UpstreamsLayer, call: Proposal, means: Means): 
 }
 
 async function reach(
-  layer: UpstreamsLayer,
+  layer: CatalogLayer,
   { caller, tool, arguments: args }: Proposal,
   means: Means,
 ): Promise<RunAnswer> {
@@ -40,6 +41,7 @@ async function reach(
     layer.upstreams.callTool(tool.plugin, {
       signal: means.signal,
       relay: means.relay,
+      mayGoOn: () => mayStillUse(layer, { caller, tool }),
       traceId: means.traceId,
       name: tool.definition.name,
       definition: tool.definition,
@@ -62,6 +64,15 @@ async function reach(
     outcome: outcomeOf(sent.failure, means.signal),
     protocolError: sent.failure.protocolError,
   };
+}
+
+async function mayStillUse(
+  { snapshots, directory, catalog }: CatalogLayer,
+  { caller, tool }: Pick<Proposal, "caller" | "tool">,
+): Promise<boolean> {
+  await snapshots.catchUp();
+  const current = snapshots.upToDate ? await directory.refresh(caller) : null;
+  return current !== null && catalog.viewFor(current).tool(tool.toolId) !== null;
 }
 
 function outcomeOf(
