@@ -4,6 +4,7 @@ import type { Caller } from "../models/actor.ts";
 import type { BuiltInTool, RouterLayer } from "../router/layer.ts";
 import type { Endpoint } from "./endpoint.ts";
 import type { HttpExchange } from "./http/exchange.ts";
+import type { Generations } from "./http/generations.ts";
 import type { OpenChannels } from "./http/open-channels.ts";
 import type { NoticeStreams } from "./notice-streams.ts";
 import type { RefusalLog } from "./refusal-log.ts";
@@ -18,6 +19,7 @@ export interface Hub extends RouterLayer {
   /** The accepted values of the Host header. */
   hosts: ReadonlySet<string>;
   approvalTools: readonly BuiltInTool[];
+  generations: Generations;
   toolLists: ToolLists;
   sessions: Sessions;
   channels: OpenChannels;

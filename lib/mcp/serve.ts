@@ -76,7 +76,7 @@ async function admit(hub: Hub, http: HttpExchange): Promise<Rejection | undefine
 
 async function servePost(visit: Visit): Promise<Rejection | undefined> {
   const { hub, http } = visit;
-  const post = checkMediaTypes(http) ?? (await readPost(http, hub.settings.limits));
+  const post = checkMediaTypes(http) ?? (await readPost(visit));
   if ("status" in post) return post;
   // A body can take minutes to arrive, and the key may be revoked meanwhile.
   const caller = await hub.directory.refresh(visit.caller);

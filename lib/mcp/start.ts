@@ -3,10 +3,10 @@ import { packageVersion } from "../core/package-root.ts";
 import type { RouterLayer } from "../router/layer.ts";
 import { PRODUCT_NAME } from "../upstreams/protocol.ts";
 import { createApprovalTools } from "./approval-tools.ts";
+import { Generations } from "./http/generations.ts";
 import { hostsOf } from "./http/guards.ts";
 import { NodeExchange } from "./http/node-exchange.ts";
 import { OpenChannels } from "./http/open-channels.ts";
-import { loadClassifier } from "./http/read-messages.ts";
 import { WebExchange } from "./http/web-exchange.ts";
 import type { Hub } from "./hub.ts";
 import type { McpEndpoint, McpLayer } from "./layer.ts";
@@ -30,6 +30,7 @@ export async function startMcp(below: RouterLayer): Promise<McpLayer> {
     serverInfo: { name: PRODUCT_NAME, title: "Agentic Workbench", version: packageVersion() },
     hosts: hostsOf(below.settings),
     approvalTools: createApprovalTools(below),
+    generations: new Generations(),
     toolLists: new ToolLists(),
     sessions: new Sessions(below),
     channels: new OpenChannels(below),
@@ -44,7 +45,7 @@ export async function startMcp(below: RouterLayer): Promise<McpLayer> {
   below.jobs.schedule("sweep_mcp", "*/10 * * * *", () =>
     Promise.all([hub.sessions.sweep(), switchboard.sweep()]),
   );
-  below.lifecycle.onServe(() => void loadClassifier());
+  below.lifecycle.onServe(() => void hub.generations.load());
   below.lifecycle.onDrain(async () => {
     hub.streams.endAll();
     hub.continuations.drain();

@@ -13,25 +13,11 @@ import {
   textOf,
 } from "../support/mcp.ts";
 import { addPerson, type Person } from "../support/people.ts";
-import { type CallContext, startUpstream, stdioUpstream, type TestUpstream } from "../support/upstreams.ts";
+import { type CallContext, startUpstream, type TestUpstream } from "../support/upstreams.ts";
 import { auditRecords, startReplica, startWorkbench, type TestWorkbench } from "../support/workbench.ts";
+import { answerAs, CAN_ANSWER, form, SAMPLE } from "./questions.ts";
 
 const UPSTREAMS = ["legacy", "modern", "sse"] as const;
-const form = (message: string) => ({
-  method: "elicitation/create",
-  params: { message, requestedSchema: { type: "object", properties: { said: { type: "string" } } } },
-});
-const SAMPLE = {
-  method: "sampling/createMessage",
-  params: { messages: [{ role: "user", content: { type: "text", text: "Hello" } }], maxTokens: 5 },
-};
-const CAN_ANSWER = { elicitation: {}, sampling: {} };
-const answerAs =
-  (name: string) =>
-  ({ method, params }: any) =>
-    method === SAMPLE.method
-      ? { role: "assistant", model: name, content: { type: "text", text: "Hi" } }
-      : { action: "accept", content: { said: `${name} on ${params.message}` } };
 
 let workbench: TestWorkbench;
 let replica: TestWorkbench;
@@ -190,59 +176,6 @@ describe.each(GENERATIONS)("a %s client behind a round-robin balancer", (generat
       );
     },
   );
-});
-
-describe("on a shared stdio connection", () => {
-  const stdio = stdioUpstream();
-  beforeAll(() => addPlugin(workbench, { plugin_id: "stdio", plugin_type: stdio.pluginType }).then(() => {}));
-  const connect = (person: Person, answer = answerAs(person.email)) =>
-    connectAgent(workbench, person.agentKey, { generation: "legacy", capabilities: CAN_ANSWER, answer });
-
-  test("two clients with the same progress token each get their own progress, and no log of the other", async () => {
-    const _meta = { progressToken: "same", "io.modelcontextprotocol/logLevel": "debug" };
-    const work = ({ agentKey, email }: Person) =>
-      rawRequest(workbench, agentKey, "tools/call", {
-        name: "stdio-work",
-        arguments: { label: email, steps: 5 },
-        _meta,
-      });
-    const answers = await Promise.all([work(ann), work(bob)]);
-    for (const [index, { email }] of [ann, bob].entries()) {
-      const before = answers[index]!.before.map(({ params }: any) => params);
-      const steps = [1, 2, 3, 4, 5].map((progress) => ({
-        progressToken: "same",
-        progress,
-        total: 5,
-        message: email,
-      }));
-      expect(before.filter(({ progress }: any) => progress)).toEqual(steps);
-      expect(before.filter(({ data }: any) => data && data !== email)).toEqual([]);
-    }
-  });
-
-  test("a question is relayed while one client is calling, and refused while it could be another's", async () => {
-    const asked: string[] = [];
-    const agents = await Promise.all(
-      [ann, bob].map((person) =>
-        connect(person, (request) => asked.push(person.email) && answerAs(person.email)(request)),
-      ),
-    );
-    expect(textOf(await agents[0]!.call("stdio-ask", form("alone")))).toContain(`${ann.email} on alone`);
-
-    const cancel = new AbortController();
-    const hanging = agents[1]!.call("stdio-hang", {}, { signal: cancel.signal }).catch(() => {});
-    await expect.poll(() => stdio.calls().at(-1).name).toBe("hang");
-    expect(textOf(await agents[0]!.call("stdio-ask", form("together")))).toContain(
-      "cannot tell which client",
-    );
-    cancel.abort();
-    await hanging;
-    await expect.poll(() => stdio.events("cancelled")).toHaveLength(1);
-    expect(textOf(await agents[0]!.call("stdio-ask", form("just after")))).toContain(
-      "cannot tell which client",
-    );
-    expect(asked).toEqual([ann.email]);
-  });
 });
 
 describe("a continuation", () => {

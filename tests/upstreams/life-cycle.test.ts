@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { packagePath } from "../../lib/core/package-root.ts";
 import { addPlugin } from "../support/catalog.ts";
-import { connectAgent, outcomeOf, rawRequest, textOf } from "../support/mcp.ts";
+import { outcomeOf, rawRequest, textOf } from "../support/mcp.ts";
 import { addPerson, type Person } from "../support/people.ts";
 import { launch } from "../support/processes.ts";
 import { destinationOf, isAlive, startUpstream, stdioUpstream } from "../support/upstreams.ts";
@@ -26,9 +26,9 @@ beforeAll(async () => {
   member = await addPerson(workbench, "member");
 });
 
-async function addStdio(pluginId: string, fields = {}, mode = "normal", on = workbench) {
+async function addStdio(pluginId: string, fields = {}, mode = "normal") {
   const upstream = stdioUpstream({ mode });
-  await addPlugin(on, { plugin_id: pluginId, plugin_type: upstream.pluginType, ...fields });
+  await addPlugin(workbench, { plugin_id: pluginId, plugin_type: upstream.pluginType, ...fields });
   return upstream;
 }
 
@@ -238,82 +238,4 @@ test("whatever messages a server makes up, the call that it does answer succeeds
     .sample(fc.oneof(message, message, junk), { seed: 7, numRuns: 2000 })
     .map((value) => JSON.stringify(value));
   expect(textOf(await call("babbling-print", { lines }))).toBe("done");
-});
-
-describe.concurrent("with short time-outs", () => {
-  let hasty: TestWorkbench;
-  beforeAll(async () => {
-    hasty = await startWorkbench({
-      AWB_UPSTREAM_CONNECT_SECONDS: "3",
-      AWB_UPSTREAM_IDLE_SECONDS: "1",
-      AWB_UPSTREAM_PROCESSES: "3",
-      AWB_CALL_TIMEOUT_SECONDS: "3",
-    });
-  });
-
-  test("one healthy server, one that exits and one that never answers: tools are listed, and health says why", async ({
-    expect,
-  }) => {
-    const person = await addPerson(hasty, "member");
-    const healthy = await addStdio("healthy", {}, "normal", hasty);
-    const timingOut = callOn(hasty, person)("healthy-hang");
-    await addStdio("exits", {}, "exit", hasty);
-    const silent = stdioUpstream({ mode: "silent" });
-    const importing = addPlugin(hasty, { plugin_id: "silent", plugin_type: silent.pluginType });
-    await expect.poll(silent.livePids).toHaveLength(1);
-    expect(await (await connectAgent(hasty, person.agentKey)).toolNames()).toContain("healthy-echo");
-
-    await importing;
-    const health = await hasty.upstreams.health();
-    expect(health.get("exits")).toMatchObject({
-      state: "failing",
-      lastError: expect.stringContaining("exited with code 7"),
-    });
-    expect(health.get("silent")).toMatchObject({
-      state: "failing",
-      lastError: expect.stringContaining("did not answer the handshake"),
-    });
-    expect(silent.livePids()).toEqual([]);
-
-    expect(outcomeOf(await timingOut).status).toBe("outcome_unknown");
-    expect(textOf(await timingOut)).toContain("3 s (AWB_CALL_TIMEOUT_SECONDS)");
-    await expect.poll(() => healthy.events("cancelled")).toHaveLength(1);
-  });
-
-  test("fifty clients that call once and vanish share few processes, which end when idle", async ({
-    expect,
-  }) => {
-    const upstream = await addStdio("visited", { isolation: "per_user" }, "normal", hasty);
-    const people = await Promise.all([1, 2, 3, 4, 5].map(() => addPerson(hasty, "member")));
-    let most = 0;
-    for (const person of people) {
-      const agents = await Promise.all(
-        Array.from({ length: 10 }, () => connectAgent(hasty, person.agentKey, { generation: "legacy" })),
-      );
-      const pids = await Promise.all(agents.map(async (agent) => textOf(await agent.call("visited-pid"))));
-      expect(new Set(pids).size).toBe(1);
-      most = Math.max(most, upstream.livePids().length);
-    }
-    // One more than the cap, since a process that has given way may still be leaving.
-    expect(most).toBeLessThanOrEqual(4);
-    await expect.poll(upstream.livePids).toEqual([]);
-    await expect.poll(async () => (await hasty.upstreams.health()).get("visited")?.state).toBe("idle");
-  });
-
-  test("a server that has frozen is replaced after a call times out", async ({ expect }) => {
-    await addStdio("frozen", {}, "normal", hasty);
-    const call = callOn(hasty, await addPerson(hasty, "member"));
-    const pid = Number(textOf(await call("frozen-pid")));
-    process.kill(pid, "SIGSTOP");
-    expect(outcomeOf(await call("frozen-pid")).status).toBe("outcome_unknown");
-    // Calling on keeps the connection from being closed as merely idle.
-    await expect.poll(async () => (await call("frozen-pid")).isError, { timeout: 30_000 }).toBeUndefined();
-    await expect.poll(() => isAlive(pid)).toBe(false);
-  });
-
-  test("a continuation whose replica is gone ends with an error", async ({ expect }) => {
-    const params = { name: "get_approval", requestState: `${"0".repeat(16)}.${"0".repeat(32)}` };
-    const { error } = await rawRequest(workbench, member.agentKey, "tools/call", params);
-    expect(error.message).toContain("The replica that held this call has stopped");
-  });
 });

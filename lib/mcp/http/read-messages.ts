@@ -1,21 +1,18 @@
 import { isUtf8 } from "node:buffer";
-import type { classifyInboundRequest } from "@modelcontextprotocol/server";
 import { isWorkbenchError } from "../../core/errors.ts";
 import { findInexactNumber } from "../../core/exact-numbers.ts";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
 import type { Limits } from "../../core/settings.ts";
-import { decodeHeaderValue, mirroredName } from "../../upstreams/mirrored-headers.ts";
 import {
   ERROR,
   type Generation,
-  LEGACY_VERSIONS,
-  MODERN_VERSION,
   nestsDeeperThan,
   parseJson,
   type RequestId,
   without,
 } from "../../upstreams/protocol.ts";
-import { type HttpExchange, type Rejection, rejection } from "./exchange.ts";
+import type { Visit } from "../hub.ts";
+import { type Rejection, rejection } from "./exchange.ts";
 
 /** The levels of a message above the values that a client chooses. */
 const ENVELOPE_DEPTH = 4;
@@ -35,15 +32,9 @@ export interface Post {
   inexactNumber: string | undefined;
 }
 
-let classify: typeof classifyInboundRequest | undefined;
-
-export async function loadClassifier(): Promise<typeof classifyInboundRequest> {
-  classify = (await import("@modelcontextprotocol/server")).classifyInboundRequest;
-  return classify;
-}
-
 /** Reads a POST's body, and checks that it is JSON-RPC of a generation that we speak. */
-export async function readPost(http: HttpExchange, limits: Limits): Promise<Post | Rejection> {
+export async function readPost({ hub, http }: Visit): Promise<Post | Rejection> {
+  const { limits } = hub.settings;
   let bytes: Buffer;
   try {
     bytes = await http.readBody(limits.requestBytes);
@@ -58,8 +49,7 @@ export async function readPost(http: HttpExchange, limits: Limits): Promise<Post
   const body = parseJson(text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text);
   if (body === undefined) return rejection(400, ERROR.parse, "Parse error: the body is not JSON.");
 
-  const generation =
-    checkSize(body, text, limits) ?? generationOf(http, body, classify ?? (await loadClassifier()));
+  const generation = checkSize(body, text, limits) ?? (await hub.generations.of(http, body));
   if (typeof generation !== "string") return { ...generation, id: idOf(body) };
   return { generation, body: body as Post["body"], inexactNumber: findInexactNumber(text) };
 }
@@ -83,65 +73,6 @@ function apartFromArguments(message: unknown): unknown {
   if (!isJsonObject(message) || message.method !== "tools/call" || !isJsonObject(message.params))
     return message;
   return { ...message, params: without(message.params, ["arguments"]) };
-}
-
-function generationOf(
-  http: HttpExchange,
-  body: unknown,
-  classifier: typeof classifyInboundRequest,
-): Generation | Rejection {
-  const protocolVersionHeader = http.header("mcp-protocol-version");
-  if (isPlainOlderRequest(body, protocolVersionHeader)) return "legacy";
-  const mcpMethodHeader = http.header("mcp-method");
-  const route = classifier({ httpMethod: "POST", protocolVersionHeader, mcpMethodHeader, body });
-  if (route.kind === "reject")
-    return {
-      status: route.httpStatus,
-      error: { code: route.code, message: route.message, data: route.data },
-    };
-  if (route.kind === "legacy") {
-    const isKnown = protocolVersionHeader === undefined || LEGACY_VERSIONS.includes(protocolVersionHeader);
-    return isKnown || route.reason === "initialize"
-      ? "legacy"
-      : unsupported(protocolVersionHeader, LEGACY_VERSIONS);
-  }
-  const { revision } = route.classification;
-  if (revision !== MODERN_VERSION) return unsupported(revision, [MODERN_VERSION]);
-  return (route.messageKind === "request" && checkMirroredHeaders(http, body as Message)) || "modern";
-}
-
-/** The commonest message, for which the SDK's three schema checks would be a twentieth of a call's work. */
-function isPlainOlderRequest(body: unknown, version: string | undefined): boolean {
-  if (!isJsonObject(body) || !version || !LEGACY_VERSIONS.includes(version)) return false;
-  const { jsonrpc, id, method, params } = body;
-  const hasId = typeof id === "string" || Number.isSafeInteger(id);
-  return (
-    jsonrpc === "2.0" &&
-    hasId &&
-    method === "tools/call" &&
-    isJsonObject(params) &&
-    !("_meta" in params) &&
-    Object.keys(body).length === 4
-  );
-}
-
-/** A proxy in front of us may act on these headers, so they must be there and say what the body says. */
-function checkMirroredHeaders(http: HttpExchange, message: Message): Rejection | undefined {
-  const missing = ["mcp-protocol-version", "mcp-method"].find((name) => http.header(name) === undefined);
-  if (missing) return rejection(400, ERROR.headerMismatch, `The ${missing} header is missing.`);
-  const named = mirroredName(message);
-  const header = http.header("mcp-name");
-  if (!named || (header !== undefined && decodeHeaderValue(header) === named.value)) return undefined;
-  return rejection(400, ERROR.headerMismatch, `The mcp-name header must repeat params.${named.field}.`);
-}
-
-function unsupported(requested: string | undefined, supported: string[]): Rejection {
-  const error = {
-    code: ERROR.unsupportedVersion,
-    message: "Unsupported protocol version",
-    data: { supported, requested },
-  };
-  return { status: 400, error };
 }
 
 function idOf(body: unknown): RequestId | null {
