@@ -3,7 +3,12 @@ import { resolve } from "node:path";
 import { createJiti } from "jiti";
 import type { Env } from "./env.ts";
 import { messageOf, WorkbenchError } from "./errors.ts";
+import { digestOf } from "./json.ts";
 import { packagePath } from "./package-root.ts";
+
+const SETTING = /^(AWB|TA)_/;
+// The server, its pages and a user's module each load their own copy of this file.
+const shared = globalThis as { agenticWorkbenchExtensions?: Map<string, Promise<unknown>> };
 
 /** A part of the workbench that `{prefix}_MODULE` and `{prefix}_CLASS` can replace. */
 export interface ExtensionPoint<T> {
@@ -42,12 +47,40 @@ export function usesDefault(
   );
 }
 
+/**
+ * One instance for the process: the same class of the user's gives the same object, and so does the same
+ * built-in under the same settings. A failure is not kept.
+ */
 export async function loadExtension<T>(env: Env, point: ExtensionPoint<T>): Promise<T> {
   const modulePath = env[`${point.prefix}_MODULE`]?.trim();
   const className = env[`${point.prefix}_CLASS`]?.trim();
-  if (!modulePath) return createBuiltIn(point, className || point.defaultClass);
-  if (!className) throw refusal(point, "CLASS", `it must name an export of ${modulePath}.`);
+  if (modulePath) {
+    if (!className) throw refusal(point, "CLASS", `it must name an export of ${modulePath}.`);
+    const file = resolve(/* turbopackIgnore: true */ modulePath);
+    return once([point.prefix, className, file], () => createFromModule(point, className, modulePath));
+  }
+  const name = className || point.defaultClass;
+  const settings = Object.entries(env).filter(([variable, value]) => value && SETTING.test(variable));
+  return once([point.prefix, name, Object.fromEntries(settings)], () => createBuiltIn(point, name));
+}
 
+function once<T>(identity: unknown[], create: () => Promise<T>): Promise<T> {
+  shared.agenticWorkbenchExtensions ??= new Map();
+  const instances = shared.agenticWorkbenchExtensions;
+  const key = digestOf(identity);
+  if (!instances.has(key)) {
+    const created = create();
+    instances.set(key, created);
+    created.catch(() => instances.delete(key));
+  }
+  return instances.get(key) as Promise<T>;
+}
+
+async function createFromModule<T>(
+  point: ExtensionPoint<T>,
+  className: string,
+  modulePath: string,
+): Promise<T> {
   const exports = await importUserModule(modulePath).catch((error: unknown) => {
     throw refusal(point, "MODULE", messageOf(error));
   });

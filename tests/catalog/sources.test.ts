@@ -7,8 +7,11 @@ import { importOnFirstStart } from "../../lib/catalog/first-start.ts";
 import { removePlugin } from "../../lib/catalog/plugins.ts";
 import { packagePath } from "../../lib/core/package-root.ts";
 import {
+  createAuthorizer,
   createPluginCatalog,
+  createSecureAuthStorageManager,
   DatabasePluginCatalog,
+  type DatabaseSecureAuthStorageManager,
   LocalPluginCatalog,
   type Plugin,
 } from "../../lib/index.ts";
@@ -21,20 +24,20 @@ import { startUpstream } from "../support/upstreams.ts";
 import { startWorkbench } from "../support/workbench.ts";
 import { describeCatalogContract } from "./catalog-contract.ts";
 
-const FOLDER_CATALOG = {
-  TA_PLUGIN_CATALOG_MODULE: packagePath("examples/custom-catalog/folder-catalog.ts"),
-  TA_PLUGIN_CATALOG_CLASS: "FolderCatalog",
-};
-
 function fileWith(content: unknown, name = "catalog.json", folder = scratchDir()) {
   writeFileSync(join(folder, name), typeof content === "string" ? content : JSON.stringify(content));
   return join(folder, name);
 }
 
-function usePluginFolder(plugins: Plugin[], folder = scratchDir()) {
+/** The settings for the example catalog. A process makes a class only once, so each folder gets its own. */
+function folderCatalog(plugins: Plugin[], folder = scratchDir()) {
   for (const plugin of plugins) fileWith(plugin, `${plugin.plugin_id}.json`, folder);
   vi.stubEnv("PLUGIN_FOLDER", folder);
-  return folder;
+  const example = JSON.stringify(packagePath("examples/custom-catalog/folder-catalog.ts"));
+  return {
+    TA_PLUGIN_CATALOG_MODULE: fileWith(`export * from ${example};`, "catalog.ts"),
+    TA_PLUGIN_CATALOG_CLASS: "FolderCatalog",
+  };
 }
 
 describeCatalogContract("DatabasePluginCatalog", async (plugins) => {
@@ -46,10 +49,9 @@ describeCatalogContract("DatabasePluginCatalog", async (plugins) => {
   return catalog;
 });
 describeCatalogContract("LocalPluginCatalog", (plugins) => new LocalPluginCatalog(fileWith({ plugins })));
-describeCatalogContract("the example FolderCatalog", (plugins) => {
-  usePluginFolder(plugins);
-  return createPluginCatalog(FOLDER_CATALOG);
-});
+describeCatalogContract("the example FolderCatalog", (plugins) =>
+  createPluginCatalog(folderCatalog(plugins)),
+);
 
 test.each([
   ["a missing file", () => join(scratchDir(), "absent.json"), "PluginFileReadError", /absent.json/],
@@ -84,6 +86,34 @@ test.each([
   );
 });
 
+test("a process has one instance of each part, which its workbench uses too, and keeps no failure", async () => {
+  const file = join(scratchDir(), "catalog.json");
+  const local = { TA_PLUGIN_CATALOG_CLASS: "LocalPluginCatalog", TA_PLUGIN_CATALOG_FILE: file };
+  await expect(createPluginCatalog(local)).rejects.toThrow(/Cannot read/);
+  writeFileSync(file, '{"plugins": []}');
+  const [first, second] = await Promise.all([createPluginCatalog(local), createPluginCatalog({ ...local })]);
+  expect(first).toBe(second);
+  const other = { ...local, TA_PLUGIN_CATALOG_FILE: fileWith({ plugins: [] }) };
+  expect(await createPluginCatalog(other)).not.toBe(first);
+
+  const own = {
+    TA_AUTHORIZER_MODULE: fileWith("export class Own { authorizeRequest() {} }", "own.mjs"),
+    TA_AUTHORIZER_CLASS: "Own",
+  };
+  const workbench = await startWorkbench({
+    ...own,
+    TA_SECURE_AUTH_STORAGE_MANAGER_CLASS: "InMemorySecureAuthStorageManager",
+  });
+  expect(await createAuthorizer(own)).toBe(workbench.authorizer);
+  expect(await createSecureAuthStorageManager({ ...workbench.env })).toBe(workbench.authStorage);
+
+  const env = { ...workbench.env, TA_SECURE_AUTH_STORAGE_MANAGER_CLASS: "" };
+  const stored = (await createSecureAuthStorageManager(env)) as DatabaseSecureAuthStorageManager;
+  onCleanup(() => stored.close());
+  await stored.store("user", "key", { auth_type: "token", token: "t" });
+  expect(await workbench.db.storedAuth.count()).toBe(1);
+});
+
 test("a local file is discovered, governed and pinned like the database's catalog, but cannot be edited", async () => {
   const upstream = await startUpstream({ tools: [{ name: "echo" }, { name: "held" }] });
   const plugin_type = { ...upstream.pluginType, headers: { "X-Key": "in-the-file" } };
@@ -115,8 +145,8 @@ test("a local file is discovered, governed and pinned like the database's catalo
 
 test("a custom catalog is followed as it changes, and calls are refused while it cannot be listed", async () => {
   const upstream = await startUpstream();
-  const folder = usePluginFolder([]);
-  const workbench = await startWorkbench({ ...FOLDER_CATALOG, AWB_CATALOG_POLL_SECONDS: "1" });
+  const folder = scratchDir();
+  const workbench = await startWorkbench({ ...folderCatalog([], folder), AWB_CATALOG_POLL_SECONDS: "1" });
   const { agent: caller } = await addPerson(workbench);
   const runs = async () =>
     (await workbench.gateway.call({ caller, tool: { id: "late-echo" }, arguments: {} })).kind === "result";
