@@ -1,7 +1,7 @@
 "use client";
 
 import { type ChangeEvent, type ReactNode, useState } from "react";
-import { callToolAction } from "@/app/(console)/playground/actions.ts";
+import { type CallState, callToolAction } from "@/app/(console)/playground/actions.ts";
 import type { ActionResult } from "@/components/ui/action-result.ts";
 import { Button } from "@/components/ui/button.tsx";
 import { Code, CodeBlock } from "@/components/ui/code.tsx";
@@ -10,7 +10,6 @@ import { Input, Select, Textarea } from "@/components/ui/inputs.tsx";
 import { Card } from "@/components/ui/layout.tsx";
 import { toast } from "@/components/ui/toast.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
-import type { CallAnswer } from "@/lib/gateway/layer.ts";
 import { CallResult } from "./call-result.tsx";
 import {
   type FieldTexts,
@@ -43,7 +42,7 @@ export function CallForm({
     fields.length === 0 && (schema.oneOf || schema.anyOf || schema.allOf || schema.$ref) ? "{}" : undefined,
   );
   const [problems, setProblems] = useState<(string | undefined)[]>([]);
-  const [calls, setCalls] = useState<{ count: number; answer: CallAnswer }>();
+  const [calls, setCalls] = useState<{ count: number; state: CallState }>();
 
   function showForm(): void {
     const next = raw === undefined ? texts : fromJson(fields, raw);
@@ -52,7 +51,7 @@ export function CallForm({
       setRaw(undefined);
     } else toast("The form cannot hold these arguments, so they stay as JSON.", "warning");
   }
-  async function call(): Promise<ActionResult<CallAnswer | undefined>> {
+  async function call(): Promise<ActionResult<CallState | undefined>> {
     const found = raw === undefined ? fields.map((field, index) => problemWith(field, texts[index])) : [];
     setProblems(found);
     return found.some(Boolean)
@@ -76,10 +75,7 @@ export function CallForm({
           </>
         }
       >
-        <Form
-          action={call}
-          onDone={(answer) => setCalls(answer && { count: (calls?.count ?? 0) + 1, answer })}
-        >
+        <Form action={call} onDone={(state) => setCalls(state && { count: (calls?.count ?? 0) + 1, state })}>
           <div>{children}</div>
           {raw === undefined ? (
             fields.map((field, index) => (
@@ -116,7 +112,7 @@ export function CallForm({
       <div aria-live="polite">
         {calls && (
           <div key={calls.count} ref={reveal} className="scroll-mb-4">
-            <CallResult first={calls.answer} />
+            <CallResult first={calls.state} />
           </div>
         )}
       </div>

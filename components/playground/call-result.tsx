@@ -3,7 +3,7 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import { ExternalLink } from "lucide-react";
 import { type ReactNode, useEffect, useEffectEvent, useState } from "react";
-import { checkCallAction, withdrawCallAction } from "@/app/(console)/playground/actions.ts";
+import { type CallState, checkCallAction, withdrawCallAction } from "@/app/(console)/playground/actions.ts";
 import { StatusBadge } from "@/components/ui/badge.tsx";
 import { Button, buttonClass } from "@/components/ui/button.tsx";
 import { CodeBlock } from "@/components/ui/code.tsx";
@@ -14,6 +14,7 @@ import { useAction } from "@/components/ui/use-action.ts";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
 import type { CallAnswer } from "@/lib/gateway/layer.ts";
 import type { Outcome } from "@/lib/models/outcome.ts";
+import { DecisionButtons, RequestSummary } from "./own-decision.tsx";
 
 const RECHECK_MS = 5000;
 const LONGEST_SHOWN = 100_000;
@@ -24,11 +25,12 @@ function openRequestOf(answer: CallAnswer): string | undefined {
 }
 
 /** Follows a held call until it ends. */
-export function CallResult({ first }: { first: CallAnswer }): ReactNode {
-  const [answer, setAnswer] = useState(first);
+export function CallResult({ first }: { first: CallState }): ReactNode {
+  const [{ answer, request }, setState] = useState(first);
   const withdrawal = useAction();
   const approvalId = openRequestOf(answer);
-  const advance = (next: CallAnswer): void => setAnswer((shown) => (openRequestOf(shown) ? next : shown));
+  const advance = (next: CallState): void =>
+    setState((shown) => (openRequestOf(shown.answer) ? next : shown));
 
   async function check(): Promise<void> {
     if (!approvalId) return;
@@ -47,6 +49,8 @@ export function CallResult({ first }: { first: CallAnswer }): ReactNode {
     return <Card title="No result">This tool is no longer open to you. Reload the page.</Card>;
   if (answer.kind === "result") return <ToolResult result={answer.result} />;
   const { outcome } = answer;
+  // Someone else's edit is read and decided in the inbox, which shows what it changed.
+  const decidable = request && !request.notDecider && request.revision === 1;
   const withdraw = (id: string): void =>
     withdrawal.run(
       () => withdrawCallAction(id),
@@ -64,13 +68,15 @@ export function CallResult({ first }: { first: CallAnswer }): ReactNode {
       <p className="wrap-anywhere whitespace-pre-wrap">
         <VisibleText text={explanationOf(outcome)} />
       </p>
+      {request && <RequestSummary request={request} />}
       <div className="mt-3 flex flex-wrap gap-2 empty:hidden">
+        {decidable && <DecisionButtons request={request} onDecided={check} />}
         {outcome.url && (
           <a
             href={outcome.url}
             target="_blank"
             rel="noopener"
-            className={buttonClass({ variant: "primary" })}
+            className={buttonClass({ variant: decidable ? "secondary" : "primary" })}
           >
             {outcome.status === "connect_required" ? "Link your account" : "Open the request"}
             <ExternalLink aria-hidden />

@@ -1,4 +1,6 @@
 import type { Page } from "@playwright/test";
+import { setSelfApproval } from "../../lib/approvals/self-approval.ts";
+import { OPERATOR } from "../../lib/models/actor.ts";
 import type { Services } from "../../lib/workbench.ts";
 import { addPlugin, HELD, setGovernance } from "../support/catalog.ts";
 import { connectAgent, outcomeOf, textOf } from "../support/mcp.ts";
@@ -21,14 +23,6 @@ test.afterAll(cleanUp);
 
 const button = (page: Page, name: string | RegExp) => page.getByRole("button", { name, exact: true });
 const governanceOf = (toolId: string) => services.catalog.snapshot().tools.get(toolId)?.governance;
-
-/** The test's own services write the change, and the server follows a moment later. */
-async function visit(page: Page, path: string, text: string) {
-  await expect(async () =>
-    expect(await (await page.request.get(server.url + path)).text()).toContain(text),
-  ).toPass();
-  await page.goto(server.url + path);
-}
 
 test("a pasted client config is governed in a few clicks, and a connected client's next call is held", async ({
   page,
@@ -114,7 +108,11 @@ test("a failing server's page shows why, with its secret masked", async ({ page 
       env: { TOKEN: "marker-secret" },
     },
   });
-  await visit(page, "/catalog/plugins/broken?tab=health", "Failing");
+  // Health is written a moment after the failure, outside the import's change.
+  const health = `${server.url}/catalog/plugins/broken?tab=health`;
+  await expect.poll(async () => (await page.request.get(health)).text()).toContain("rejected [");
+  await page.goto(health);
+  await expect(page.getByText("Failing").first()).toBeVisible();
   await expect(page.getByRole("region", { name: "Recent stderr" })).toContainText("rejected");
   expect(await page.content()).not.toContain("marker-secret");
 });
@@ -122,7 +120,7 @@ test("a failing server's page shows why, with its secret masked", async ({ page 
 test("an edit made meanwhile is a conflict, and what was typed stays", async ({ page }) => {
   await signInAs(page, services, "admin");
   await addPlugin(services, { plugin_id: "raced", tools: { t: {} } });
-  await visit(page, "/governance?plugin=raced", "raced-t");
+  await page.goto(`${server.url}/governance?plugin=raced`);
   await button(page, "Edit raced-t").click();
   await page.getByRole("dialog").getByLabel("Cost").selectOption("Medium");
   await setGovernance(services, "raced-t", { requires_hitl: true });
@@ -138,7 +136,7 @@ test("a changed tool is reviewed with its invisible characters shown", async ({ 
   const upstream = await startUpstream({ tools: [{ name: "add", description: "Adds" }] });
   await addPlugin(services, { plugin_id: "sly", plugin_type: upstream.pluginType });
   await upstream.setTools([{ name: "add", description: "Adds\u200b" }], { announce: false });
-  await visit(page, "/catalog/plugins/sly", "sly-add");
+  await page.goto(`${server.url}/catalog/plugins/sly`);
   await button(page, "Check now").click();
   await page.getByRole("link", { name: "Review" }).click();
   await expect(page.getByRole("region", { name: "Difference in sly-add" })).toContainText('"AddsU+200B"');
@@ -163,7 +161,8 @@ test("the playground shows a member the whole approval loop, and no tool that th
     plugin_type: upstream.pluginType,
     default_governance: HELD,
   });
-  await visit(page, "/catalog", "bank-pay");
+  await page.goto(`${server.url}/catalog`);
+  expect(await page.content()).toContain("bank-pay");
   expect(await page.content()).not.toMatch(/closed-t|Add plugin/);
   expect(
     await (await page.request.get(`${server.url}/catalog/plugins/bank?tab=health`)).text(),
@@ -180,7 +179,7 @@ test("the playground shows a member the whole approval loop, and no tool that th
   await expect(page.getByLabel("amount")).toHaveValue("12.5");
   await button(page, "Call").click();
   await expect(page.getByText("The call is held")).toBeVisible();
-  await expectAccessible(page);
+  await expect(button(page, "Approve")).toHaveCount(0);
   expect(upstream.calls).toEqual([]);
 
   const { apiKey } = await addPerson(services, "reviewer");
@@ -194,13 +193,44 @@ test("the playground shows a member the whole approval loop, and no tool that th
   );
 });
 
+test("an admin who may decide their own request does so in the playground", async ({ page }) => {
+  await signInAs(page, services, "admin");
+  const upstream = await startUpstream({
+    tools: [{ name: "say", inputSchema: { type: "object", properties: { word: { type: "string" } } } }],
+  });
+  await addPlugin(services, {
+    plugin_id: "solo",
+    plugin_type: upstream.pluginType,
+    default_governance: HELD,
+  });
+  await page.goto(`${server.url}/playground?tool=solo-say`);
+  await page.getByLabel("word").fill("no");
+  await button(page, "Call").click();
+  await expect(page.getByText("Nobody decides their own request")).toBeVisible();
+  await setSelfApproval(services, OPERATOR, true);
+  await button(page, "Reject").click({ timeout: 15_000 });
+  await page.getByLabel("Reason").fill("Not that word");
+  await page.getByRole("dialog").getByRole("button", { name: "Reject" }).click();
+  await expect(page.getByText(/Not that word/)).toBeVisible();
+
+  await page.getByLabel("word").fill("yes");
+  await button(page, "Call").click();
+  await expect(page.getByRole("region", { name: "Held arguments" })).toContainText("yes");
+  await page.getByLabel("word").fill("typed later");
+  await expectAccessible(page);
+  await button(page, "Approve").click();
+  await expect(page.getByRole("region", { name: "Result", exact: true })).toHaveText('{"word":"yes"}', {
+    timeout: 15_000,
+  });
+  expect(upstream.calls).toHaveLength(1);
+});
+
 test("a toolset made in the console serves its tools at its own endpoint", async ({ page }) => {
   const admin = await signInAs(page, services, "admin");
   await addPlugin(services, {
     plugin_id: "desk",
     plugin_type: (await startUpstream({ tools: [{ name: "find" }, { name: "refund" }] })).pluginType,
   });
-  await visit(page, "/catalog?q=desk", "desk-find");
   await page.goto(`${server.url}/toolsets`);
   await button(page, "Add toolset").click();
   await page.getByLabel("Slug").fill("support");

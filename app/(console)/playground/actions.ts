@@ -1,37 +1,75 @@
 "use server";
 
 import { ask } from "@/app/_server/action.ts";
+import type { Visit } from "@/app/_server/session.ts";
 import type { ActionResult } from "@/components/ui/action-result.ts";
 import { invalidInput } from "@/lib/core/errors.ts";
+
 import { findInexactNumber, withBigIntsAsText } from "@/lib/core/exact-numbers.ts";
+import { approvalDetails } from "@/lib/gateway/held/details.ts";
 import type { CallAnswer } from "@/lib/gateway/layer.ts";
 
-export async function callToolAction(toolId: string, json: string): Promise<ActionResult<CallAnswer>> {
-  return ask(async ({ services, user }) =>
-    plain(
-      await services.gateway.call({
-        caller: user,
-        tool: { id: String(toolId) },
-        arguments: parseArguments(json),
-        inexactNumber: findInexactNumber(json),
-        waitSeconds: 0,
-      }),
-    ),
+/** A pending request, as its own requester sees it. */
+export interface OwnRequest {
+  id: string;
+  revision: number;
+  argumentsJson: string;
+  /** Why they cannot decide it. */
+  notDecider: string | undefined;
+  mayAllowSelfApproval: boolean;
+}
+
+export interface CallState {
+  answer: CallAnswer;
+  request?: OwnRequest | undefined;
+}
+
+export async function callToolAction(toolId: string, json: string): Promise<ActionResult<CallState>> {
+  return askGateway(({ services, user }) =>
+    services.gateway.call({
+      caller: user,
+      tool: { id: String(toolId) },
+      arguments: parseArguments(json),
+      inexactNumber: findInexactNumber(json),
+      waitSeconds: 0,
+    }),
   );
 }
 
-export async function checkCallAction(approvalId: string): Promise<ActionResult<CallAnswer>> {
-  return ask(async ({ services, user }) =>
-    plain(
-      await services.gateway.getApproval({ caller: user, approvalId: String(approvalId), waitSeconds: 0 }),
-    ),
+export async function checkCallAction(approvalId: string): Promise<ActionResult<CallState>> {
+  return askGateway(({ services, user }) =>
+    services.gateway.getApproval({ caller: user, approvalId: String(approvalId), waitSeconds: 0 }),
   );
 }
 
-export async function withdrawCallAction(approvalId: string): Promise<ActionResult<CallAnswer>> {
-  return ask(async ({ services, user }) =>
-    plain(await services.gateway.cancelApproval({ caller: user, approvalId: String(approvalId) })),
+export async function withdrawCallAction(approvalId: string): Promise<ActionResult<CallState>> {
+  return askGateway(({ services, user }) =>
+    services.gateway.cancelApproval({ caller: user, approvalId: String(approvalId) }),
   );
+}
+
+function askGateway(work: (visit: Visit) => Promise<CallAnswer>): Promise<ActionResult<CallState>> {
+  return ask(async (visit) => {
+    const answer = await work(visit);
+    const id = answer.kind === "outcome" && answer.outcome.status === "pending" && answer.outcome.approval_id;
+    // React refuses to send an object that has no prototype.
+    return {
+      answer: withBigIntsAsText(answer),
+      request: id ? await ownRequest(visit, id) : undefined,
+    };
+  });
+}
+
+async function ownRequest({ services, user }: Visit, id: string): Promise<OwnRequest> {
+  const { approval, content, notDecider } = await approvalDetails(services, user, id);
+  const approved = approval.approverIds.includes(user.userId);
+  return {
+    id,
+    revision: approval.revision,
+    argumentsJson: JSON.stringify(content?.arguments ?? {}, null, 2),
+    notDecider: approved ? "You approved this. It waits for someone else." : notDecider,
+    mayAllowSelfApproval: user.role === "admin" && !services.approvals.selfApproval.current,
+  };
 }
 
 function parseArguments(json: string): unknown {
@@ -40,9 +78,4 @@ function parseArguments(json: string): unknown {
   } catch {
     throw invalidInput([{ path: "arguments", message: "This is not valid JSON." }]);
   }
-}
-
-/** React refuses to send an object that has no prototype. */
-function plain(answer: CallAnswer): CallAnswer {
-  return withBigIntsAsText(answer);
 }
