@@ -83,6 +83,10 @@ describe.each(["teal-catalog.json", "vscode-mcp.jsonc", "codex-config.toml"])(
       ["as UTF-16BE with no mark", iconv.encode(clean, "utf-16be")],
       ["as UTF-32", iconv.encode(clean, "utf-32le", { addBOM: true })],
       ["with CRLF", clean.replaceAll("\n", "\r\n")],
+      [
+        "with no-break spaces to indent",
+        clean.replace(/^ +|(?<=^\w+ =) /gm, (run) => "\u00a0".repeat(run.length)),
+      ],
       ["in a Markdown fence", `\`\`\`json\n${clean}\`\`\`\n`],
       ["with other capitals", clean.replace('"high"', '"High"').replace('"http"', '"HTTP"')],
       ["with a flag in quotes", clean.replace(/(true|false)(?=,? "cost|\n)/, '"$1"')],

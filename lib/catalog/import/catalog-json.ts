@@ -37,7 +37,7 @@ export function invalidCatalog(problems: Problem[]): WorkbenchError {
 export function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return "is missing";
   if (issue.code === "invalid_value")
-    return `must be ${issue.values.join(" or ")}, not ${JSON.stringify(issue.input)}`;
+    return `must be ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(issue.values.map(String))}, not ${JSON.stringify(issue.input)}`;
   if (issue.code !== "invalid_type" || issue.expected !== "boolean") return undefined;
   return `must be true or false, not ${JSON.stringify(issue.input)}`;
 }

@@ -20,7 +20,7 @@ export function parseDocument({ name, content, encoding }: ImportFile): unknown 
     new WorkbenchError("invalid_input", `Cannot read ${name}: ${cause}.`);
   let document: unknown;
   try {
-    document = parseText(name, withoutFence(text));
+    document = parseText(name, withPlainSpaces(withoutFence(text)));
   } catch (error) {
     throw refuse(doubt ?? withHint(messageOf(error), text));
   }
@@ -31,6 +31,14 @@ export function parseDocument({ name, content, encoding }: ImportFile): unknown 
 /** A config copied from a chat or a README. The lines keep their numbers. */
 function withoutFence(text: string): string {
   return /^\s*```/.test(text) ? text.replace(/```.*/, "").trimEnd().replace(/```$/, "") : text;
+}
+
+/** A web page indents with no-break spaces, and may put one after a key. Those in values stay. */
+function withPlainSpaces(text: string): string {
+  if (!text.includes("\u00a0")) return text;
+  return text.replace(/^[ \t\u00a0]*(?:[\w".-]+[ \u00a0]?[:=][ \u00a0]*)?/gm, (start) =>
+    start.replaceAll("\u00a0", " "),
+  );
 }
 
 function withHint(cause: string, text: string): string {
