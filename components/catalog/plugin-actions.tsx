@@ -40,7 +40,7 @@ export function PluginActions({ entry, editable }: { entry: CatalogEntry; editab
           <ConfirmButton
             action={removePluginAction.bind(null, pluginId)}
             question={`Remove ${name}?`}
-            consequence={`Its ${tools}, settings and secrets are deleted, and its pending approvals end. Its audit records stay.`}
+            consequence={`Its ${tools}, settings and secrets are removed with it, and its pending approvals end. Its audit records stay.`}
             confirmLabel="Remove"
           >
             Remove

@@ -2,7 +2,8 @@
 
 import Link from "next/link";
 import { type ReactNode, useState } from "react";
-import { matchingToolsAction, updateGovernanceAction } from "@/app/(console)/governance/actions.ts";
+import { updateToolAction } from "@/app/(console)/catalog/actions.ts";
+import { matchingToolsAction } from "@/app/(console)/governance/actions.ts";
 import { ApprovalBadge, CostBadge, GovernanceBadges, SensitivityBadge } from "@/components/ui/badge.tsx";
 import { Button } from "@/components/ui/button.tsx";
 import { Code } from "@/components/ui/code.tsx";
@@ -178,7 +179,7 @@ function EditDialog({
       title={<Code>{row.toolId}</Code>}
       description="A change applies to the next call."
     >
-      <Form action={(form) => updateGovernanceAction(row.toolId, row.revision, form)} success="Saved.">
+      <Form action={(form) => updateToolAction(row.toolId, row.revision, form)} success="Saved.">
         <ToolGovernanceFields value={row.governance} inherited={row.source !== "tool"} groups={groups} />
         <Choice name="enabled" label="Switched on" defaultChecked={row.status !== "off"} />
         <FormActions>

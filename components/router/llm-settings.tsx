@@ -50,7 +50,7 @@ export function LLMSettings({ status }: { status: LLMStatus }): ReactNode {
               className="mr-auto"
               action={removeLLMAction}
               question="Stop using the LLM?"
-              consequence="Its settings and key are deleted. Tasks will be routed by search, which cannot fill in arguments."
+              consequence="Its settings and key are removed. Tasks will be routed by search, which cannot fill in arguments."
               confirmLabel="Remove"
               success="LLM removed."
             >

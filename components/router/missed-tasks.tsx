@@ -11,7 +11,7 @@ import { Card, EmptyState } from "@/components/ui/layout.tsx";
 import { Time } from "@/components/ui/time.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
 import type { MissedTask } from "@/lib/router/missed-tasks.ts";
-import { ToolPicker } from "./tool-picker.tsx";
+import { ExamplePicker } from "./example-picker.tsx";
 
 const FIRST_SHOWN = 20;
 
@@ -66,7 +66,7 @@ function Row({ missed: { task, reason, userEmail, lastAt, ids } }: { missed: Mis
         shape="wide"
         trigger={<Button size="small">Pick the tool</Button>}
       >
-        <ToolPicker task={task} />
+        <ExamplePicker task={task} />
       </Dialog>
       <ActionButton
         variant="ghost"

@@ -8,7 +8,7 @@ import { Select, Textarea } from "@/components/ui/inputs.tsx";
 import { Card } from "@/components/ui/layout.tsx";
 import { STRATEGIES } from "@/lib/router/navigators/navigator.ts";
 import type { Trial } from "@/lib/router/teach.ts";
-import { ToolPicker } from "./tool-picker.tsx";
+import { ExamplePicker } from "./example-picker.tsx";
 import { TrialReport } from "./trial-report.tsx";
 
 export function TryTask({
@@ -46,7 +46,7 @@ export function TryTask({
       {trial && (
         <div className="mt-4 border-t pt-4">
           <h3 className="mb-2 font-medium">Which tool is right?</h3>
-          <ToolPicker key={trial.task} task={trial.task} />
+          <ExamplePicker key={trial.task} task={trial.task} />
         </div>
       )}
     </Card>

@@ -1,16 +1,15 @@
 "use client";
 
 import { X } from "lucide-react";
-import { type ReactNode, useEffect, useState } from "react";
-import { type FoundTools, findToolsAction } from "@/app/(console)/toolsets/actions.ts";
+import { type ReactNode, useState } from "react";
+import { findToolsAction } from "@/app/(console)/toolsets/actions.ts";
+import { useToolSearch } from "@/components/catalog/use-tool-search.ts";
 import { Button } from "@/components/ui/button.tsx";
 import { Code } from "@/components/ui/code.tsx";
 import { countOf, formatNumber } from "@/components/ui/format.ts";
 import { Choice, Input } from "@/components/ui/inputs.tsx";
-import { toast } from "@/components/ui/toast.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
 
-const TYPING_PAUSE_MS = 200;
 const CHOSEN_SHOWN = 200;
 const PANE = "h-64 overflow-y-auto rounded-md border p-2";
 
@@ -22,21 +21,7 @@ export function ToolPicker({
   onChange(chosen: Set<string>): void;
 }): ReactNode {
   const [query, setQuery] = useState("");
-  const [found, setFound] = useState<FoundTools>();
-
-  useEffect(() => {
-    let current = true;
-    const search = async (): Promise<void> => {
-      const result = await findToolsAction(query).catch(() => undefined);
-      if (result?.ok && current) setFound(result.value);
-      else if (current) toast("The tools could not be listed. Try again.", "danger");
-    };
-    const timer = setTimeout(search, query ? TYPING_PAUSE_MS : 0);
-    return () => {
-      current = false;
-      clearTimeout(timer);
-    };
-  }, [query]);
+  const found = useToolSearch(query, findToolsAction);
 
   const toggle = (id: string): void =>
     onChange(new Set(chosen.has(id) ? [...chosen].filter((other) => other !== id) : [...chosen, id]));

@@ -1,10 +1,17 @@
+import { SECRET_WORDS, TOKEN_PREFIXES } from "../audit/mask.ts";
+
 /** Stores a value under a name like `hint`, and gives the reference that stands for it. */
 export type Keep = (hint: string, value: string) => string;
 
-const SECRET_NAME =
-  /(^|[-_.])(api[-_]?key|key|token|secret|pass(word|wd|phrase)?|pwd|pat|auth|authorization|bearer|credentials?|sig|signature|cookie)$/i;
-const WELL_KNOWN_TOKEN =
-  /(?<![\w:-])(?:(?:sk|pk|rk)[-_](?:live_|test_)?|gh[pousr]_|github_pat_|glpat-|xox[abeprs]-|sbp_|hf_|ntn_|AKIA|AIza|eyJ)[\w.-]{16,}/g;
+/** The short words are too common in a tool's arguments to be masked there, but name a secret in a config. */
+const SECRET_NAME = new RegExp(
+  `(?:${SECRET_WORDS})$|(?:^|[-_.])(?:key|pass|pwd|pat|auth|bearer|sig|signature)$`,
+  "i",
+);
+const WELL_KNOWN_TOKEN = new RegExp(
+  String.raw`(?<![\w:-])(?:${TOKEN_PREFIXES}|A[KS]IA(?=[A-Z\d]{16})|eyJ)[\w.-]{16,}`,
+  "g",
+);
 const URL_PASSWORD = /(:\/\/[^/\s:@]*:)([^/\s]+)(?=@)/g;
 const URL_USER_ALONE = /(https?:\/\/)([^/\s:@]{16,})(?=@)/g;
 /** In a query, a connection string, or `NAME=value`. */

@@ -67,7 +67,7 @@ function pluginOf(record: PluginRecord, allowStdio: boolean): ResolvedPlugin {
   const { definition, secretsStamp, discovery } = record;
   return {
     ...destinationOf(definition, secretsStamp),
-    ...{ targetHash: targetHashOf(record) },
+    targetHash: targetHashOf(record),
     name: definition.name,
     description: definition.description,
     category: definition.category ?? DEFAULT_CATEGORY,

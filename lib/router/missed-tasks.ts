@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { maskText } from "../audit/mask.ts";
+import { DAY_MS } from "../core/time.ts";
 import type { DatabaseLayer } from "../db/layer.ts";
 import type { Actor } from "../models/actor.ts";
 
 const KEPT_PER_REASON = 100;
-const KEPT_MS = 14 * 24 * 3600_000;
+const KEPT_MS = 14 * DAY_MS;
 const MAX_WAITING = 20;
 /** The longest example that a tool can have. */
 export const MAX_EXAMPLE_LENGTH = 2000;

@@ -72,6 +72,21 @@ test.each<[string, Record<string, string>, Record<string, string>, string]>([
   expect(statusOf(await fetch(id, 0))).toBe(status);
 });
 
+test("a grant does not follow a plugin to another tenant", async () => {
+  const { pluginId, upstream, hold, approve, call } = await stageHeld(workbench);
+  const at = (tenant: string) =>
+    addPlugin(workbench, {
+      plugin_id: pluginId,
+      default_governance: HELD,
+      plugin_type: { ...upstream.pluginType, headers: { "X-Tenant": tenant } },
+    });
+  await at("staging");
+  await approve(await hold(), { grant_minutes: 15 });
+  expect(statusOf(await call({ n: 1 }))).toBe("result");
+  await at("production");
+  expect(statusOf(await call({ n: 2 }))).toBe("pending");
+});
+
 test("a command's environment is part of the target too, but for the values of its credentials", () => {
   const hashWith = (env: Record<string, string>) =>
     targetHashOf({

@@ -105,7 +105,6 @@ export const ACCESS: Record<string, Who | Row> = {
   "action /catalog/import/confirmImportAction": given("admin", form(), "", false),
 
   "page /governance": "auditor",
-  "action /governance/updateGovernanceAction": given("admin", MISSING, "", form()),
   "action /governance/updateToolsAction": given("admin", [], form()),
   "action /governance/matchingToolsAction": given("auditor", {}),
   "page /toolsets": "admin",

@@ -65,6 +65,7 @@ export async function removePluginAction(plugin_id: string): Promise<ActionResul
   });
 }
 
+/** The table's short form has only the governance and the switch. What a form lacks stays as it is. */
 export async function updateToolAction(
   tool_id: string,
   revision: string,
@@ -77,8 +78,8 @@ export async function updateToolAction(
       governance: formGovernance(form, "governance"),
       enabled: form.has("enabled"),
       description: form.has("description") ? formParagraphs(form, "description") : undefined,
-      examples: formLines(form, "examples"),
-      auth: formAuth(form),
+      examples: form.has("examples") ? formLines(form, "examples") : undefined,
+      auth: form.has("auth.auth_type") ? formAuth(form) : undefined,
     }),
   );
 }

@@ -4,24 +4,9 @@ import { act, ask } from "@/app/_server/action.ts";
 import { formOptional, formText } from "@/app/_server/input.ts";
 import type { ActionResult } from "@/components/ui/action-result.ts";
 import { filterTools, type ToolFilter } from "@/lib/catalog/queries/tools.ts";
-import { toolRevision, updateTool, updateTools } from "@/lib/catalog/tools.ts";
+import { toolRevision, updateTools } from "@/lib/catalog/tools.ts";
 import { invalidInput } from "@/lib/core/errors.ts";
-import { chosenGovernance, formGovernance } from "../catalog/form-input.ts";
-
-export async function updateGovernanceAction(
-  tool_id: string,
-  revision: string,
-  form: FormData,
-): Promise<ActionResult> {
-  return act(({ services, user }) =>
-    updateTool(services, user, {
-      tool_id,
-      revision,
-      governance: formGovernance(form, "governance"),
-      enabled: form.has("enabled"),
-    }),
-  );
-}
+import { chosenGovernance } from "../catalog/form-input.ts";
 
 export async function updateToolsAction(
   tools: { tool_id: string; revision: string }[],

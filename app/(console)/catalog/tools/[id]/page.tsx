@@ -99,7 +99,7 @@ function Editing({ tool, groups }: { tool: CatalogTool; groups: string[] }): Rea
         <ConfirmButton
           action={removeToolAction.bind(null, toolId, tool.plugin.pluginId)}
           question={`Remove ${toolId}?`}
-          consequence="Its governance and examples are deleted, and its pending approvals end."
+          consequence="Its governance and examples are removed with it, and its pending approvals end."
           confirmLabel="Remove"
         >
           Remove

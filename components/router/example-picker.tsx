@@ -1,40 +1,25 @@
 "use client";
 
 import { Check } from "lucide-react";
-import { type ReactNode, useEffect, useState } from "react";
+import { type ReactNode, useState } from "react";
 import { suggestToolsAction, teachTaskAction } from "@/app/(console)/router/actions.ts";
+import { useToolSearch } from "@/components/catalog/use-tool-search.ts";
 import { ActionButton } from "@/components/ui/action-button.tsx";
 import type { ActionResult } from "@/components/ui/action-result.ts";
 import { Badge } from "@/components/ui/badge.tsx";
 import { Code } from "@/components/ui/code.tsx";
-import { Failure } from "@/components/ui/form.tsx";
 import { Input } from "@/components/ui/inputs.tsx";
-import { useAction } from "@/components/ui/use-action.ts";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
-import type { Suggestion } from "@/lib/router/teach.ts";
-
-const TYPING_PAUSE_MS = 150;
 
 /** Makes a task an example of the tool that is picked. It starts with search's own guesses. */
-export function ToolPicker({ task }: { task: string }): ReactNode {
+export function ExamplePicker({ task }: { task: string }): ReactNode {
   const [query, setQuery] = useState("");
-  const [tools, setTools] = useState<Suggestion[]>();
-  const { failure, run } = useAction();
-
-  useEffect(() => {
-    const timer = setTimeout(
-      () => run(() => suggestToolsAction(task, query), setTools),
-      query ? TYPING_PAUSE_MS : 0,
-    );
-    return () => clearTimeout(timer);
-  }, [task, query]);
+  const tools = useToolSearch(query, (text) => suggestToolsAction(task, text));
+  const [taught, setTaught] = useState<string[]>([]);
 
   async function teach(toolId: string): Promise<ActionResult> {
     const result = await teachTaskAction(task, toolId);
-    if (result.ok)
-      setTools((shown) =>
-        shown?.map((tool) => (tool.toolId === toolId ? { ...tool, hasExample: true } : tool)),
-      );
+    if (result.ok) setTaught((ids) => [...ids, toolId]);
     return result;
   }
 
@@ -47,7 +32,6 @@ export function ToolPicker({ task }: { task: string }): ReactNode {
         value={query}
         onChange={(event) => setQuery(event.target.value)}
       />
-      {failure && <Failure failure={failure} />}
       {tools?.length === 0 && <p className="text-muted">No tool matches. Search for it by name.</p>}
       <ul aria-label="Tools" className="divide-y">
         {tools?.map(({ toolId, description, hasExample }) => (
@@ -58,7 +42,7 @@ export function ToolPicker({ task }: { task: string }): ReactNode {
                 <VisibleText text={description} />
               </p>
             </div>
-            {hasExample ? (
+            {hasExample || taught.includes(toolId) ? (
               <Badge tone="success" icon={Check}>
                 Example
               </Badge>
