@@ -30,6 +30,7 @@ export async function startGateway(below: CatalogLayer): Promise<GatewayLayer> {
   sweepWhileServing(layer);
   followSensitivity(layer);
   layer.lifecycle.onDrain(() => inFlight.idle());
+  layer.lifecycle.onClose(() => layer.pipeline.validator.close());
 
   const gateway: Gateway = {
     async call(request) {

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { describeProblem } from "../../lib/core/errors.ts";
 import { digestOf } from "../../lib/core/json.ts";
@@ -136,6 +137,14 @@ describe("hostile schemas", () => {
       $defs[`level${level}`] = { anyOf: [1, 2].map(() => ({ $ref: `#/$defs/level${level + 1}` })) };
     }
     expect(await check(withValue({ $ref: "#/$defs/level0" }, { $defs }), { value: "x" })).toHaveLength(1);
+  });
+
+  test("checks that run into the limit leave the main thread free for other calls", async () => {
+    const schema = withValue({ pattern: "^(?=a)(a|a)+$" });
+    await check(schema, { value: bait });
+    const slow = check(schema, { value: bait }).then(() => "the slow check");
+    expect(await Promise.race([slow, setImmediate("other work")])).toBe("other work");
+    await slow;
   });
 
   test("a schema that is only a reference to itself refuses", async () => {

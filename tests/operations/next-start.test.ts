@@ -10,9 +10,10 @@ import { rest, startWorkbench } from "../support/workbench.ts";
 
 test("under plain `next start` the route handlers serve the same governed call", async () => {
   const services = await startWorkbench();
+  const inputSchema = { type: "object", properties: { word: { pattern: "^(a+)+$" } } };
   await addPlugin(services, {
     plugin_id: "work",
-    plugin_type: (await startUpstream()).pluginType,
+    plugin_type: (await startUpstream({ tools: [{ name: "echo", inputSchema }] })).pluginType,
     default_governance: HELD,
   });
   const [member, reviewer] = [await addPerson(services, "member"), await addPerson(services, "reviewer")];
@@ -39,4 +40,10 @@ test("under plain `next start` the route handlers serve the same governed call",
     await rest(server, reviewer.apiKey, "POST", `/approvals/${(await pending())[0].id}/approve`);
     expect(JSON.parse(textOf(await answer))).toEqual({ generation });
   }
+
+  // This pattern is checked on the second thread, whose file Next does not bundle.
+  const agent = await connectAgent(server, member.agentKey);
+  expect(textOf(await agent.call("work-echo", { word: `${"a".repeat(80)}!` }))).toContain(
+    "must match pattern",
+  );
 });

@@ -1,14 +1,17 @@
 import type { Ajv, Options, ValidateFunction } from "ajv";
 import { RE2JS } from "re2js";
 import { canonicalJson, isJsonObject, type JsonObject } from "../../core/json.ts";
-import { TIMED_OUT, withTimeLimit } from "../../governance/time-limit.ts";
+import { type TIMED_OUT, withTimeLimit } from "../../governance/time-limit.ts";
 
-const COMPILE_LIMIT_MS = 1000;
 const JSON_TYPES = ["string", "number", "integer", "boolean", "null", "array", "object"];
 
 /** `native` reads patterns exactly as JSON Schema means them; `linear` cannot be made to backtrack. */
 export type Engine = "native" | "linear";
-export type Compile = (schema: JsonObject, engine: Engine) => ValidateFunction;
+export type Compile = (
+  schema: JsonObject,
+  engine: Engine,
+  limitMs: number,
+) => ValidateFunction | typeof TIMED_OUT;
 
 interface Matcher {
   test(text: string): boolean;
@@ -29,7 +32,7 @@ const OPTIONS: Options = {
 
 export async function loadCompiler(): Promise<Compile> {
   const [{ Ajv: Draft7 }, { Ajv2020 }] = await Promise.all([import("ajv"), import("ajv/dist/2020.js")]);
-  return (schema, engine) => {
+  return (schema, engine, limitMs) => {
     // An instance each, so that one upstream's `$id` can never answer another's `$ref`.
     const compileAs = (Dialect: typeof Draft7, source: JsonObject): ValidateFunction =>
       withLinearUniqueness(
@@ -40,9 +43,7 @@ export async function loadCompiler(): Promise<Compile> {
     const older = /draft-0\d/.test(String(schema.$schema));
     for (const Dialect of older ? [Draft7, Ajv2020] : [Ajv2020, Draft7]) {
       try {
-        const validate = withTimeLimit(COMPILE_LIMIT_MS, () => compileAs(Dialect, schema));
-        if (validate === TIMED_OUT) break;
-        return validate;
+        return withTimeLimit(limitMs, () => compileAs(Dialect, schema));
       } catch {
         // Many schemas name no dialect, or the wrong one.
       }
@@ -52,7 +53,7 @@ export async function loadCompiler(): Promise<Compile> {
 }
 
 /** What can still be checked of a schema that does not compile. The tool itself judges the rest. */
-function outlineOf({ required, properties }: JsonObject): JsonObject {
+export function outlineOf({ required, properties }: JsonObject): JsonObject {
   const typed = Object.entries(isJsonObject(properties) ? properties : {}).flatMap(([name, property]) =>
     isJsonObject(property) && !property.nullable && JSON_TYPES.includes(property.type as string)
       ? [[name, { type: property.type }]]

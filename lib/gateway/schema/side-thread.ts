@@ -1,0 +1,53 @@
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import type { Problem } from "../../core/errors.ts";
+import type { JsonObject } from "../../core/json.ts";
+import { packagePath } from "../../core/package-root.ts";
+
+const IDLE_MS = 5 * 60_000;
+const HEAP_MB = 256;
+
+export interface SlowCheck {
+  hash: string;
+  schema: JsonObject;
+  args: JsonObject;
+  weight: number;
+}
+
+/** The thread that runs `worker.ts`, one check at a time. It exists only while there is use for it. */
+export class SideThread {
+  #worker: Worker | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+  #idle: NodeJS.Timeout | undefined;
+
+  /** Rejects if the thread dies, and the next check starts another. */
+  check(request: SlowCheck): Promise<Problem[]> {
+    const checked = this.#last.then(() => this.#ask(request));
+    this.#last = checked.catch(() => {});
+    return checked;
+  }
+
+  async stop(): Promise<void> {
+    await this.#last;
+    const worker = this.#worker;
+    this.#worker = undefined;
+    await worker?.terminate();
+  }
+
+  async #ask(request: SlowCheck): Promise<Problem[]> {
+    clearTimeout(this.#idle);
+    this.#worker ??= this.#start();
+    this.#worker.postMessage(request);
+    const [problems] = await once(this.#worker, "message");
+    this.#idle = setTimeout(() => void this.stop(), IDLE_MS).unref();
+    return problems;
+  }
+
+  #start(): Worker {
+    const options = { execArgv: [], resourceLimits: { maxOldGenerationSizeMb: HEAP_MB } };
+    const worker = new Worker(packagePath("dist", "schema-worker.js"), options);
+    return worker.on("error", () => {
+      if (this.#worker === worker) this.#worker = undefined;
+    });
+  }
+}
