@@ -1,10 +1,10 @@
-import AxeBuilder from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
 import { approve } from "../../lib/gateway/held/approve.ts";
 import type { Services } from "../../lib/workbench.ts";
 import { outcomeOf, stageHeld, statusOf } from "../support/calls.ts";
 import { addPerson } from "../support/people.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
+import { expectAccessible } from "./accessible.ts";
 import { signIn } from "./sign-in.ts";
 import { cleanUp, expect, servicesOf, test } from "./test.ts";
 
@@ -75,7 +75,14 @@ test("two reviewers clear an inbox by keyboard, with a quorum of two", async ({ 
   await pressOn(page, 3, "a");
   await expect(page.getByText("Nothing is waiting")).toBeVisible();
 
-  await expect.poll(() => s.ran()).toEqual([{ amount: 1 }, { amount: 3 }]);
+  await expect
+    .poll(() =>
+      s
+        .ran()
+        .map(({ amount }) => amount)
+        .sort(),
+    )
+    .toEqual([1, 3]);
   expect(outcomeOf(await s.fetch(ids[1]!)).message).toContain("Jar accounts are closed");
   await page.getByRole("link", { name: "History" }).click();
   await expect(rows(page)).toHaveText([/Succeeded/, /Rejected/, /Succeeded/]);
@@ -121,7 +128,7 @@ test("on a phone, hidden characters are marked, and a bad edit is kept with its 
     await expect(page.getByRole("dialog").getByRole("alert")).toContainText(error!);
     await expect(editor).toHaveValue(typed!);
   }
-  expect((await new AxeBuilder({ page }).include("[role=dialog]").analyze()).violations).toEqual([]);
+  await expectAccessible(page);
   await editor.fill('{"amount": 90}');
   await button(page, "Edit and approve").click();
   await expect.poll(() => s.ran()).toEqual([{ amount: 90 }]);

@@ -87,33 +87,56 @@ test.beforeAll(async () => {
 });
 test.afterAll(cleanUp);
 
-const overflow = (page: Page) =>
-  page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
+const measure = (page: Page) =>
+  page.evaluate(() => ({
+    overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+    injected: document.querySelector("#injected") !== null,
+  }));
 
 test("the tour leaves out no page", () => {
   const listed = Object.keys(ACCESS).flatMap((row) => /^page (.*)/.exec(row)?.[1] ?? []);
   expect([...Object.keys(pages), ...OUTSIDE].sort()).toEqual(listed.sort());
 });
 
-test("every page passes axe in both themes, fits a phone, and shows hostile text as text", async ({
-  page,
-}) => {
-  test.setTimeout(400_000);
+test("every page loads without an error and fits a phone", async ({ page }) => {
+  test.setTimeout(300_000);
   await signIn(page, services, admin);
+  await page.setViewportSize({ width: 390, height: 800 });
+  for (const path of Object.values(pages).flat()) {
+    // It is asked for once the page has been hydrated.
+    const counted = page.waitForResponse("**/api/approvals/count");
+    expect((await page.goto(`${server.url}${path}`))!.status(), path).toBe(200);
+    await counted;
+    expect.soft(await measure(page), path).toEqual({ overflow: 0, injected: false });
+  }
+});
+
+/** As a link would. The document stays, and with it an axe that is loaded and warm. */
+async function moveTo(page: Page, path: string) {
+  await page.evaluate((to) => (window as any).next.router.push(to), path);
+  await page.waitForFunction(
+    (to) =>
+      location.href === new URL(to, location.href).href &&
+      document.title &&
+      !document.querySelector("time.opacity-0"),
+    path,
+  );
+}
+
+test("every page passes axe in both themes, and shows hostile text as text", async ({ page }) => {
+  test.setTimeout(300_000);
+  await signIn(page, services, admin);
+  await page.setViewportSize({ width: 1280, height: 800 });
+  await page.goto(`${server.url}/forbidden`);
+  await expect(page.getByRole("link", { name: "Approvals 1 pending" })).toBeVisible();
   const shown: string[] = [];
   for (const path of Object.values(pages).flat()) {
-    await page.setViewportSize({ width: 1280, height: 800 });
-    expect((await page.goto(`${server.url}${path}`))!.status(), path).toBe(200);
-    await expect(page.locator("time.opacity-0"), path).toHaveCount(0);
+    await moveTo(page, path);
     expect.soft(await accessibilityProblems(page), path).toEqual([]);
-    expect.soft(await overflow(page), `${path}, wide`).toBe(0);
-    expect.soft(await page.locator("#injected").count(), path).toBe(0);
+    expect.soft(await measure(page), path).toEqual({ overflow: 0, injected: false });
     const text = await page.locator("body").innerText();
     if (text.includes("<img src=x")) shown.push(path);
     expect.soft(text.match(/.{0,80}\u202E/gs), `${path}, text that turns the line around`).toBeNull();
-
-    await page.setViewportSize({ width: 390, height: 800 });
-    expect.soft(await overflow(page), `${path}, phone`).toBe(0);
   }
   expect(shown).toEqual(
     expect.arrayContaining([
@@ -138,5 +161,15 @@ test("the palette, the audit dialogs and the phone's menu pass axe", async ({ pa
     await expect(page.getByRole("dialog")).toBeVisible();
     await expectAccessible(page);
     await page.keyboard.press("Escape");
+    await expect(page.getByRole("dialog")).toHaveCount(0);
   }
+
+  // The check can fail, in each theme.
+  await page.getByRole("main").evaluate((main) => {
+    main.insertAdjacentHTML("afterbegin", '<p style="color: #222">Dark text</p><button></button>');
+  });
+  expect((await accessibilityProblems(page)).map((problem) => problem.split(":")[0])).toEqual([
+    "dark, color-contrast",
+    "light, button-name",
+  ]);
 });
