@@ -1,7 +1,6 @@
-import { readFile } from "node:fs/promises";
+import { text } from "node:stream/consumers";
 import { type Command, Option } from "commander";
 import type { Verdict } from "../../lib/audit/verify/walk.ts";
-import { WorkbenchError } from "../../lib/core/errors.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
 import { print, say, write } from "../terminal.ts";
 import { withServices } from "../with-services.ts";
@@ -26,7 +25,7 @@ export function addAuditCommand(program: Command): void {
   audit
     .command("verify")
     .description("check that no record was edited, removed, inserted or reordered")
-    .option("--file <export>", "check this JSON Lines export in place of the database")
+    .option("--file <export>", "check this JSON Lines export (- for stdin) in place of the database")
     .option("--checkpoint <file>", "also check against a checkpoint, which reveals a cut-off tail")
     .option("--public-key <file>", "with both of those, check with this key and no database")
     .action(verify);
@@ -79,12 +78,8 @@ async function findVerdict({ file, checkpoint, publicKey }: VerifyOptions): Prom
 }
 
 async function readText(file: string): Promise<string> {
-  const { encodingOf } = await import("../../lib/audit/verify/file.ts");
-  try {
-    return await readFile(file, await encodingOf(file));
-  } catch (cause) {
-    throw new WorkbenchError("not_found", `Cannot read ${file}.`, { cause });
-  }
+  const { textOf } = await import("../../lib/audit/verify/text.ts");
+  return text(textOf(file));
 }
 
 async function printCheckpoint(): Promise<void> {

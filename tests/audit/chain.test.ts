@@ -118,6 +118,16 @@ describe("in an export", () => {
     await expect(withKey("")).rejects.toThrow("holds no records");
   });
 
+  test("a line may span many reads, and a missing file or another workbench's log is called that", async () => {
+    const spaced = lines.map((line) => line.replace("{", `{${" ".repeat(70_000)}`)).join("\n");
+    expect(await withKey(spaced)).toMatchObject({ whole: true, records: 10 });
+    await expect(verifyExport("no-such-file", {})).rejects.toThrow("Cannot read no-such-file");
+    expect(await verifyExport(saved(lines.join("\n")), { chainKey: Buffer.alloc(32) })).toMatchObject({
+      seq: 1,
+      problem: expect.stringContaining("another workbench"),
+    });
+  });
+
   test.each([
     ["an edited line", editing(4, "note 4", "note four"), 4],
     ["an edited payload", editing(3, '"index":2', '"index":3'), 3],
@@ -145,15 +155,12 @@ describe("in an export", () => {
   });
 
   test("an auditor needs the public key alone: no database and no secret key", async () => {
-    const files = [
-      "--file",
-      saved(lines.join("\n")),
-      "--checkpoint",
-      saved(checkpoint),
-      "--public-key",
-      saved(publicKey),
-    ];
-    const { code, stdout } = await awb(["audit", "verify", ...files], { AWB_DATABASE_URL: "not even a URL" });
+    const files = ["--file", "-", "--checkpoint", saved(checkpoint), "--public-key", saved(publicKey)];
+    const { code, stdout } = await awb(
+      ["audit", "verify", ...files],
+      { AWB_DATABASE_URL: "not even a URL" },
+      lines.join("\n"),
+    );
     expect([code, stdout]).toEqual([0, expect.stringContaining("vouches for the records up to 10")]);
   });
 });

@@ -106,7 +106,11 @@ export class ChainWalk {
     const { chainKey } = this.#trust;
     if (!chainKey) return;
     if (mac !== macOf(chainKey, hash)) {
-      this.#unvouched ??= { seq, problem: "was edited or inserted by someone without this workbench's key" };
+      const orElse = this.#records === 0 ? ", or belongs to another workbench's log" : "";
+      this.#unvouched ??= {
+        seq,
+        problem: `was edited or inserted by someone without this workbench's key${orElse}`,
+      };
     } else if (type === SECRETS_RESET && this.#unvouched) {
       [this.#unvouched, this.#resetAt] = [undefined, seq];
     } else if (payload === "erased" && erasure_mac !== erasureMacOf(chainKey, hash)) {
