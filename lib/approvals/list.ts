@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { invalidInput, parseInput } from "../core/errors.ts";
+import { pageSizeSchema } from "../core/page-size.ts";
 import { Prisma } from "../db/generated/client.ts";
 import { type Caller, hasRole, isCleared } from "../models/actor.ts";
 import { SENSITIVITIES } from "../models/catalog-format.ts";
@@ -18,7 +19,7 @@ export const approvalQuerySchema = z.object({
   /** Part of a tool id or of a requester's address. */
   search: typedText(200).optional(),
   cursor: z.string().optional(),
-  limit: z.coerce.number().int().min(1).max(200).default(50),
+  limit: pageSizeSchema(50, 200),
 });
 type Query = z.output<typeof approvalQuerySchema>;
 

@@ -6,8 +6,10 @@ import { findDecidable, lockPending, requireDecider, reviewBy, typedText } from 
 import type { ApprovalsLayer } from "./layer.ts";
 import { endUnrun } from "./moves.ts";
 
+const NO_REASON = "Give a reason. The agent is told it.";
+
 export const rejectionSchema = z.strictObject({
-  reason: typedText(2000).min(1, "Give a reason. The agent is told it."),
+  reason: z.string(NO_REASON).pipe(typedText(2000).min(1, NO_REASON)),
   revision: z.int32().min(1).optional(),
 });
 

@@ -4,6 +4,7 @@ import { readContent } from "../approvals/content.ts";
 import { approvalQuerySchema, cursorAfter, getVisibleApproval, listApprovals } from "../approvals/list.ts";
 import { reject, rejectionSchema } from "../approvals/reject.ts";
 import { withdraw } from "../approvals/withdraw.ts";
+import { isJsonObject } from "../core/json.ts";
 import { approvalInputSchema, approve } from "../gateway/held/approve.ts";
 import type { Services } from "../workbench.ts";
 import { type Operation, operation } from "./operation.ts";
@@ -43,6 +44,17 @@ const approvalSchema = z.object({
   created_at: z.string(),
   expires_at: z.string(),
 });
+
+/** Generated clients send null for a field that they leave out. */
+function nullAsAbsent<Schema extends z.ZodObject>(schema: Schema): z.ZodType<z.output<Schema>> {
+  return z.preprocess(
+    (body) =>
+      isJsonObject(body)
+        ? Object.fromEntries(Object.entries(body).filter(([, value]) => value !== null))
+        : body,
+    schema,
+  );
+}
 
 async function present(services: Services, approval: Approval): Promise<z.input<typeof approvalSchema>> {
   const content = await readContent(services, approval);
@@ -104,7 +116,7 @@ export const approvalOperations: Operation[] = [
     method: "POST",
     path: "/approvals/{id}/approve",
     summary: "Approve a request, as it is or with other arguments",
-    body: approvalInputSchema,
+    body: nullAsAbsent(approvalInputSchema),
     response: approvalSchema,
     run: async ({ services, caller, params: { id = "" }, body }) =>
       present(services, await approve(services, caller, id, body)),
@@ -114,7 +126,7 @@ export const approvalOperations: Operation[] = [
     method: "POST",
     path: "/approvals/{id}/reject",
     summary: "Reject a request, with a reason that the agent is told",
-    body: rejectionSchema,
+    body: nullAsAbsent(rejectionSchema),
     response: approvalSchema,
     run: async ({ services, caller, params: { id = "" }, body }) =>
       present(services, await reject(services, caller, id, body)),

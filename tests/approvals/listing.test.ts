@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
 import { readPreview } from "../../lib/approvals/content.ts";
-import { listApprovals } from "../../lib/approvals/list.ts";
+import { approvalQuerySchema, listApprovals } from "../../lib/approvals/list.ts";
 import { addPlugin, HELD } from "../support/catalog.ts";
 import { addPerson, type Person } from "../support/people.ts";
 import { startUpstream } from "../support/upstreams.ts";
@@ -42,4 +42,28 @@ test("a page of very large requests ends early, and its cursor leads to the rest
     [1, 2],
     [3],
   ]);
+});
+
+test("a limit that is too high gives a full page, and null stands for a field that is left out", async () => {
+  const [member, reviewer] = [await addPerson(workbench), await addPerson(workbench, "reviewer")];
+  for (const n of [1, 2]) await hold(member, { n, note: null });
+  const { items } = (await rest(workbench, member.apiKey, "GET", "/approvals?status=pending&limit=1000"))
+    .body;
+  const decide = async (nth: number, verb: string, body: object) =>
+    (await rest(workbench, reviewer.apiKey, "POST", `/approvals/${items[nth].id}/${verb}`, body)).body;
+
+  expect(approvalQuerySchema.parse({ limit: "1000" }).limit).toBe(200);
+  expect(await decide(0, "approve", { revision: null, arguments: null, comment: null })).toMatchObject({
+    revision: 1,
+    approvals: 1,
+    arguments: { n: 1, note: null },
+  });
+  expect((await decide(1, "reject", { reason: null })).detail).toContain("Give a reason");
+  expect(await decide(1, "reject", { reason: "No", revision: null })).toMatchObject({ status: "rejected" });
+
+  const { paths } = (await rest(workbench, null, "GET", "/openapi.json")).body;
+  expect(paths["/approvals/{id}/reject"].post.requestBody.content["application/json"].schema).toMatchObject({
+    required: ["reason"],
+    properties: { reason: { type: "string" } },
+  });
 });
