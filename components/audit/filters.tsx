@@ -29,7 +29,6 @@ const took = (words: string) => (value: string) => `${words} ${formatDuration(Nu
 
 /** Filters that links set, and that have no control of their own. */
 const CHIPS: Record<string, (value: string) => string> = {
-  type: (value) => value.split(",").map(eventName).join(" or "),
   call: () => "One call",
   min_ms: took("Took at least"),
   max_ms: took("Took under"),
@@ -39,7 +38,18 @@ const CHIPS: Record<string, (value: string) => string> = {
 
 type Filter = Record<string, string | undefined>;
 
-export function AuditFilters({ filter, live }: { filter: Filter; live: boolean }): ReactNode {
+interface AuditFiltersProps {
+  filter: Filter;
+  /** The event types in the log. */
+  types: string[];
+  live: boolean;
+}
+
+export function AuditFilters({ filter, types, live }: AuditFiltersProps): ReactNode {
+  // A link can ask for several types at once.
+  const events = [...new Set([...types, ...(filter.type ? [filter.type] : [])])]
+    .map((value) => ({ value, label: value.split(",").map(eventName).join(" or ") }))
+    .sort((a, b) => a.label.localeCompare(b.label, "en"));
   const chips = Object.entries(CHIPS).flatMap(([name, describe]) =>
     filter[name] ? [{ name, text: describe(filter[name]) }] : [],
   );
@@ -56,6 +66,14 @@ export function AuditFilters({ filter, live }: { filter: Filter; live: boolean }
           className="flex-1 basis-36"
         />
       ))}
+      <Select name="type" aria-label="Event" defaultValue={filter.type ?? ""}>
+        <option value="">Any event</option>
+        {events.map(({ value, label }) => (
+          <option key={value} value={value}>
+            {label}
+          </option>
+        ))}
+      </Select>
       <Select name="outcome" aria-label="Outcome" defaultValue={filter.outcome ?? ""}>
         <option value="">Any outcome</option>
         <Options values={OUTCOMES} />

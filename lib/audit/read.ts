@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { parseInput, WorkbenchError } from "../core/errors.ts";
 import type { JsonObject } from "../core/json.ts";
+import { pageSizeSchema } from "../core/page-size.ts";
 import { type Actor, type Caller, isCleared, requireRole } from "../models/actor.ts";
 import type { Sensitivity } from "../models/catalog-format.ts";
 import { payloadRevealed } from "./events.ts";
@@ -19,7 +20,7 @@ export const feedQuerySchema = auditFilterSchema.extend({
   cursor: seqSchema
     .optional()
     .describe("The `next_cursor` of the last answer. Without it, reading starts at the first record."),
-  limit: z.coerce.number().int().min(1).max(1000).default(200),
+  limit: pageSizeSchema(200, 1000),
 });
 
 export interface AuditPage {
@@ -112,6 +113,18 @@ export async function revealPayload(layer: AuditLayer, reader: Caller, seq: unkn
   };
   await layer.audit.record(reader, payloadRevealed({ seq: Number(row.seq) }, subject));
   return payload;
+}
+
+/** The types of the records that there are. It hops from each to the next in the index, and reads no others. */
+export async function listEventTypes({ db }: AuditLayer, actor: Actor): Promise<string[]> {
+  requireRole(actor, "auditor");
+  const rows = await db.$queryRaw<{ type: string }[]>`
+    WITH RECURSIVE found AS (
+      SELECT min(type) AS type FROM audit_records
+      UNION ALL
+      SELECT (SELECT min(type) FROM audit_records WHERE type > found.type) FROM found WHERE found.type IS NOT NULL)
+    SELECT type FROM found WHERE type IS NOT NULL`;
+  return rows.map(({ type }) => type);
 }
 
 export async function latestSeq({ pool }: AuditLayer, actor: Actor): Promise<number> {

@@ -92,6 +92,8 @@ test("an auditor filters, tails, reveals and exports", async ({ page }) => {
 
   await page.getByRole("link", { name: "Clear filters" }).click();
   await expect(page.getByLabel("Tool", { exact: true })).toHaveValue("");
+  await page.getByLabel("Event", { exact: true }).selectOption("Rule created");
+  await expect(page.getByRole("row")).toHaveText([/Event/, /No ledgers/]);
 });
 
 test("the palette goes to a tool by keyboard, and offers a member no admin page", async ({ page }) => {

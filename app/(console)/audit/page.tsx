@@ -16,7 +16,7 @@ import { ButtonLink } from "@/components/ui/button.tsx";
 import { hrefWith } from "@/components/ui/format.ts";
 import { Card, EmptyState, Notice, PageHeader } from "@/components/ui/layout.tsx";
 import { Pager } from "@/components/ui/navigation.tsx";
-import { type AuditPage, listRecords, readStory } from "@/lib/audit/read.ts";
+import { type AuditPage, listEventTypes, listRecords, readStory } from "@/lib/audit/read.ts";
 import {
   erasePersonAction,
   latestRecordAction,
@@ -37,8 +37,9 @@ export default async function AuditLogPage({
   const { services, user } = await requireUser("auditor");
   const { record, ...view } = await readQuery(searchParams);
   const { before: _before, after: _after, live, ...filter } = view;
-  const [page, story] = await Promise.all([
+  const [page, types, story] = await Promise.all([
     attempt(() => listRecords(services, user, view)),
+    listEventTypes(services, user),
     record ? attempt(() => readStory(services, user, record)) : null,
   ]);
   return (
@@ -54,7 +55,7 @@ export default async function AuditLogPage({
           </>
         }
       />
-      <AuditFilters filter={filter} live={Boolean(live)} />
+      <AuditFilters filter={filter} types={types} live={Boolean(live)} />
       {live && <LiveTail latest={latestRecordAction} />}
       {page.ok ? (
         <Records page={page.value} view={view} filter={filter} />
