@@ -27,6 +27,16 @@ export function addUsersCommand(program: Command): void {
     .description("make this address an enabled admin, and print a link to choose its password")
     .argument("<email>")
     .action(recover);
+  users
+    .command("disable")
+    .description("sign a user out, and refuse their keys and agents")
+    .argument("<email>")
+    .action((email: string) => setEnabled(email, false));
+  users
+    .command("enable")
+    .description("let a disabled user, their keys and their agents back in")
+    .argument("<email>")
+    .action((email: string) => setEnabled(email, true));
 }
 
 async function add(email: string, options: { role: Role; passwordStdin?: boolean }): Promise<void> {
@@ -54,9 +64,19 @@ async function recover(email: string): Promise<void> {
   await printLink(await withServices((services) => recoverAdmin(services, OPERATOR, { email })));
 }
 
+async function setEnabled(email: string, enabled: boolean): Promise<void> {
+  const { getUserByEmail } = await import("../../lib/identity/users/find.ts");
+  const { disableUser, enableUser } = await import("../../lib/identity/users/disable.ts");
+  await withServices(async (services) => {
+    const user = await getUserByEmail(services.db, email);
+    await (enabled ? enableUser : disableUser)(services, OPERATOR, { user_id: user.id });
+  });
+  say(`${email} is ${enabled ? "enabled" : "disabled"}.`);
+}
+
 async function printLink({ url, days }: PasswordLink): Promise<void> {
   await print(url);
-  say(`This link works once, within ${days * 24} hours.`);
+  say(`This link works once, within ${days === 1 ? "a day" : `${days} days`}.`);
   if (!process.env.AWB_PUBLIC_URL)
     say("If the workbench listens on another port, put that port in the link.");
 }

@@ -47,3 +47,17 @@ test("users recover lets a disabled, demoted admin back in", async () => {
   const session = await signInWithPassword(workbench, person.email, password);
   expect(await sessionCaller(workbench, session)).toMatchObject({ userId: person.id, role: "admin" });
 });
+
+test("a key is found and revoked, and a user is disabled and enabled", async () => {
+  const { id, email, agentKey, agentKeyId } = await addPerson(workbench);
+  expect(await run(`keys revoke ${agentKeyId}`)).toMatchObject({ code: 0, stdout: "" });
+  const [listed] = await Promise.all([run(`keys list ${email}`), run(`users disable ${email}`)]);
+  expect(listed.stdout.split("\n")).toEqual([
+    expect.stringMatching(/\tapi\t.*\tactive\t/),
+    `${agentKeyId}\tagent\t${agentKey.slice(-4)}\trevoked\tagent key`,
+    "",
+  ]);
+  await expect.poll(() => workbench.directory.callerFor(id, "console")).toBeNull();
+  await run(`users enable ${email}`);
+  await expect.poll(() => workbench.directory.callerFor(id, "console")).not.toBeNull();
+});
