@@ -41,6 +41,7 @@ describe("conditions", () => {
     ["args.count == 5 && args.count in [4, 5]", { count: 5 }, true],
     ["args.price * args.count > 100", { price: 30.5, count: 4 }, true],
     ["args.price * 2 > 100 && args.price + 1 < 100 && 100 - args.price > 0", { price: 60 }, true],
+    ["args.count % 2 == 1", { count: 5 }, true],
     ["has(args.amount) && args.amount > 1", {}, false],
 
     ["has(args.toString)", {}, false],

@@ -18,6 +18,7 @@ const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
   "-": (a, b) => a - b,
   "*": (a, b) => a * b,
   "/": (a, b) => a / b,
+  "%": (a, b) => a % b,
 };
 
 /** CEL, knowing the names and types in `Facts`, so that a misspelt one is found before it is saved. */
