@@ -102,3 +102,11 @@ test("an admin's import is not cut at the 10 MB that Next buffers for its proxy"
   await page.getByRole("button", { name: "Preview" }).click();
   await expect(page.getByText("at-the-end").first()).toBeVisible();
 });
+
+test("a stranger's server action is refused for its size before it is read", async ({ request }) => {
+  const response = await request.post(`${server.url}/sign-in`, {
+    headers: { "next-action": "any" },
+    data: "x".repeat(1024 * 1024 + 1),
+  });
+  expect(response.status()).toBe(413);
+});
