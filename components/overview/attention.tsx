@@ -9,12 +9,12 @@ import { formatNumber } from "@/components/ui/format.ts";
 import { Card } from "@/components/ui/layout.tsx";
 import { Time } from "@/components/ui/time.tsx";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
-import type { Approval } from "@/lib/approvals/approval.ts";
-import type { NeedsAttention, PluginNote, Some } from "@/lib/overview/attention.ts";
+import type { ChannelView } from "@/lib/approvals/notifications/channels.ts";
+import type { NeedsAttention, PluginNote, Some, Waiting } from "@/lib/overview/attention.ts";
 
 /** `quiet` leaves out the all-clear, which would contradict a checklist above it. */
 export function Attention({ attention, quiet }: { attention: NeedsAttention; quiet: boolean }): ReactNode {
-  const { toDecide, waiting, changed, failing } = attention;
+  const { toDecide, waiting, changed, failing, channels } = attention;
   if (Object.values(attention).every(({ total }) => total === 0)) {
     if (quiet) return null;
     return (
@@ -31,14 +31,14 @@ export function Attention({ attention, quiet }: { attention: NeedsAttention; qui
       <Group
         title="Waiting for your decision"
         tone="warning"
-        all="/approvals"
+        all="/approvals?only=decidable"
         items={toDecide}
         row={approvalRow}
       />
       <Group
         title="Your requests, waiting"
         tone="neutral"
-        all="/approvals"
+        all="/approvals?only=mine"
         items={waiting}
         row={approvalRow}
       />
@@ -50,6 +50,13 @@ export function Attention({ attention, quiet }: { attention: NeedsAttention; qui
         row={pluginRow}
       />
       <Group title="Failing upstreams" tone="danger" all="/catalog" items={failing} row={pluginRow} />
+      <Group
+        title="Failing notifications"
+        tone="danger"
+        all="/notifications"
+        items={channels}
+        row={channelRow}
+      />
     </div>
   );
 }
@@ -60,10 +67,15 @@ interface Line {
   note: ReactNode;
 }
 
-function approvalRow({ id, toolId, requesterEmail, expiresAt }: Approval): Line {
+function approvalRow({ id, toolId, requesterEmail, expiresAt, preview }: Waiting): Line {
   return {
     href: `/approvals/${id}`,
-    title: <Code>{toolId}</Code>,
+    title: (
+      <>
+        <Code>{toolId}</Code>
+        <Code className="ml-3 font-normal text-muted">{preview}</Code>
+      </>
+    ),
     note: (
       <>
         <VisibleText text={requesterEmail} /> · expires <Time value={expiresAt} relative />
@@ -78,6 +90,10 @@ function pluginRow({ pluginId, name, note }: PluginNote): Line {
     title: <VisibleText text={name} />,
     note: <VisibleText text={note} />,
   };
+}
+
+function channelRow({ name, lastError }: ChannelView): Line {
+  return { href: "/notifications", title: name, note: <VisibleText text={lastError ?? ""} /> };
 }
 
 interface GroupProps<T> {
@@ -110,8 +126,8 @@ function Group<T>({ title, tone, all, items: { total, first }, row }: GroupProps
       }
     >
       <ul className="divide-y">
-        {first.map(row).map((line) => (
-          <li key={line.href}>
+        {first.map(row).map((line, index) => (
+          <li key={index}>
             <Link
               href={line.href}
               prefetch={false}

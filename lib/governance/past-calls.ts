@@ -7,6 +7,7 @@ import { SENSITIVITIES } from "../models/catalog-format.ts";
 
 export interface RecentCall {
   callId: string;
+  approvalId: string | null;
   toolId: string;
   at: Date;
   outcome: string;
@@ -28,7 +29,7 @@ export async function recentCalls(
 ): Promise<RecentCall[]> {
   const openings = await db.auditRecord.findMany({
     where: { actorId: userId, ...callOpenings(reader) },
-    select: { callId: true, toolId: true, at: true, type: true },
+    select: { callId: true, approvalId: true, toolId: true, at: true, type: true },
     orderBy: { seq: "desc" },
     take: 8,
   });
@@ -36,8 +37,9 @@ export async function recentCalls(
     where: { callId: { in: openings.flatMap(({ callId }) => callId ?? []) }, outcome: { not: null } },
     select: { callId: true, outcome: true },
   });
-  return openings.map(({ callId, toolId, at, type }) => ({
+  return openings.map(({ callId, approvalId, toolId, at, type }) => ({
     callId: callId ?? "",
+    approvalId,
     toolId: toolId ?? "",
     at,
     outcome:

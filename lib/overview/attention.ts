@@ -1,5 +1,7 @@
 import type { Approval } from "../approvals/approval.ts";
+import { readPreview } from "../approvals/content.ts";
 import { countPending, listApprovals } from "../approvals/list.ts";
+import { type ChannelView, listChannels } from "../approvals/notifications/channels.ts";
 import { toolsAwaitingReview } from "../catalog/discovery/review.ts";
 import type { CatalogLayer } from "../catalog/layer.ts";
 import { type Caller, hasRole } from "../models/actor.ts";
@@ -18,37 +20,48 @@ export interface PluginNote {
   note: string;
 }
 
+export type Waiting = Pick<Approval, "id" | "toolId" | "requesterEmail" | "expiresAt"> & { preview: string };
+
 export interface NeedsAttention {
-  toDecide: Some<Approval>;
+  toDecide: Some<Waiting>;
   /** The user's own requests that wait for someone else. */
-  waiting: Some<Approval>;
+  waiting: Some<Waiting>;
   changed: Some<PluginNote>;
   failing: Some<PluginNote>;
+  /** Whose last message did not arrive, so that reviewers may not know of a request. */
+  channels: Some<ChannelView>;
 }
 
 /** What needs this person, as far as their role lets them act on it. */
 export async function readAttention(layer: CatalogLayer, user: Caller): Promise<NeedsAttention> {
-  const [toDecide, own, failing] = await Promise.all([
+  const [toDecide, own, failing, channels] = await Promise.all([
     pending(layer, user, "decidable"),
     pending(layer, user, "mine"),
     hasRole(user, "admin") ? failingPlugins(layer) : [],
+    hasRole(user, "admin") ? listChannels(layer, user) : [],
   ]);
   // Where they may approve their own calls, those are already among the ones to decide.
   const decidesOwn = hasRole(user, "reviewer") && layer.approvals.selfApproval.current;
   const waiting = decidesOwn ? { total: 0, first: [] } : own;
-  return { toDecide, waiting, changed: some(changedPlugins(layer, user)), failing: some(failing) };
+  return {
+    toDecide,
+    waiting,
+    changed: some(changedPlugins(layer, user)),
+    failing: some(failing),
+    channels: some(channels.filter(({ enabled, lastError }) => enabled && lastError)),
+  };
 }
 
 async function pending(
   layer: CatalogLayer,
   user: Caller,
   only: "mine" | "decidable",
-): Promise<Some<Approval>> {
+): Promise<Some<Waiting>> {
   const [total, { items }] = await Promise.all([
     countPending(layer, user, only),
     listApprovals(layer, user, { status: "pending", only, limit: SHOWN }),
   ]);
-  return { total, first: items };
+  return { total, first: items.map((approval) => ({ ...approval, preview: readPreview(layer, approval) })) };
 }
 
 function changedPlugins(layer: CatalogLayer, user: Caller): PluginNote[] {

@@ -13,6 +13,7 @@ import {
 } from "../../lib/approvals/notifications/channels.ts";
 import { reject } from "../../lib/approvals/reject.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
+import { readAttention } from "../../lib/overview/attention.ts";
 import { stageHeld, statusOf } from "../support/calls.ts";
 import { onCleanup } from "../support/cleanup.ts";
 import { listen } from "../support/http.ts";
@@ -156,7 +157,7 @@ test("a receiver that never answers delays neither other channels nor approved c
   expect((await listChannels(wb, OPERATOR)).find(({ id }) => id === deadId)?.lastAttemptAt).toBeNull();
 });
 
-test("the test button says what is wrong, without the secret", async () => {
+test("the test button says what is wrong, without the secret, and an admin's overview counts it", async () => {
   const { mails, channel } = await mailServer();
   const tryOut = async (input: object) =>
     testChannel(wb, OPERATOR, (await add({ ...channel, to: ["team@example.com"], ...input })).id);
@@ -167,6 +168,10 @@ test("the test button says what is wrong, without the secret", async () => {
     "The receiver answered 404.",
   );
   expect(mails).toMatchObject([{ to: ["team@example.com"] }]);
+
+  const failingFor = async (role: "admin" | "reviewer") =>
+    (await readAttention(wb, (await addPerson(wb, role)).caller)).channels.total;
+  expect([await failingFor("admin"), await failingFor("reviewer")]).toEqual([3, 0]);
 });
 
 test("secrets are kept through an edit, never shown again, and do not follow to another server", async () => {

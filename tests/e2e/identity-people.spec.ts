@@ -1,4 +1,5 @@
 import type { Page } from "@playwright/test";
+import { createRule } from "../../lib/governance/rules/manage.ts";
 import type { Services } from "../../lib/workbench.ts";
 import { makeToolset } from "../support/catalog.ts";
 import { connectAgent } from "../support/mcp.ts";
@@ -23,11 +24,17 @@ test("an admin invites a user into a new group, who chooses a password and chang
   context,
 }) => {
   const admin = await signInAs(page, services, "admin");
+  await createRule(services, admin.caller, {
+    name: "Payments",
+    effect: "require_approval",
+    tool_ids: ["finance_plugin-initiate_transfer"],
+    reviewer_groups: ["finance"],
+  });
   await page.goto(`${server.url}/people/groups`);
   await press(page, "Add group");
   await page.getByLabel("Name").fill("finance");
   await press(page, "Create group");
-  await expect(page.getByRole("row", { name: /finance 0 members/ })).toBeVisible();
+  await expect(page.getByRole("row", { name: /finance 0 members 1 rule/ })).toBeVisible();
 
   await page.getByRole("link", { name: "Users", exact: true }).click();
   await press(page, "Invite a user");

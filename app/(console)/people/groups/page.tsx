@@ -12,7 +12,7 @@ import { countOf, hrefWith } from "@/components/ui/format.ts";
 import { Input } from "@/components/ui/inputs.tsx";
 import { Card, EmptyState } from "@/components/ui/layout.tsx";
 import { Table, Td, Th, Tr } from "@/components/ui/table.tsx";
-import type { CatalogSnapshot } from "@/lib/catalog/layer.ts";
+import type { CatalogLayer } from "@/lib/catalog/layer.ts";
 import { type GroupSummary, listGroups } from "@/lib/identity/groups/list.ts";
 import { createGroupAction, deleteGroupAction } from "../actions.ts";
 
@@ -21,12 +21,11 @@ export const metadata: Metadata = { title: "Groups" };
 export default async function GroupsPage(): Promise<ReactNode> {
   const { services, user } = await requireUser("admin");
   const groups = await listGroups(services, user);
-  const catalog = services.catalog.snapshot();
   const head = (
     <>
       <Th>Group</Th>
       <Th>Members</Th>
-      <Th className="max-sm:hidden">Gives access to</Th>
+      <Th className="max-sm:hidden">Used by</Th>
       <Th>
         <span className="sr-only">Delete</span>
       </Th>
@@ -40,7 +39,7 @@ export default async function GroupsPage(): Promise<ReactNode> {
         {groups.length > 0 ? (
           <Table label="Groups" head={head}>
             {groups.map((group) => (
-              <GroupRow key={group.name} group={group} opens={openedBy(group.name, catalog)} />
+              <GroupRow key={group.name} group={group} uses={usesOf(group.name, services)} />
             ))}
           </Table>
         ) : (
@@ -55,14 +54,26 @@ export default async function GroupsPage(): Promise<ReactNode> {
   );
 }
 
-function openedBy(name: string, { plugins, toolsets }: CatalogSnapshot): string {
-  const counted = Object.entries({ plugin: [...plugins.values()], toolset: [...toolsets.values()] }).map(
-    ([noun, things]) => ({ noun, count: things.filter(({ groups }) => groups?.includes(name)).length }),
-  );
-  return counted.flatMap(({ noun, count }) => (count > 0 ? countOf(count, noun) : [])).join(" and ");
+/** Such as `2 plugins, 1 rule`. A rule's condition can name a group too, and is not counted. */
+function usesOf(name: string, { catalog, policy }: CatalogLayer): string {
+  const { plugins, toolsets, tools } = catalog.snapshot();
+  const { rules, limits } = policy.current;
+  const named: Record<string, (readonly (string | null)[] | null | undefined)[]> = {
+    plugin: [...plugins.values()].map(({ groups }) => groups),
+    toolset: [...toolsets.values()].map(({ groups }) => groups),
+    tool: [...tools.values()].map(({ governance }) => governance.reviewer_groups),
+    rule: rules.map(({ reviewerGroups }) => reviewerGroups),
+    limit: limits.map(({ group }) => [group]),
+  };
+  return Object.entries(named)
+    .flatMap(([noun, lists]) => {
+      const count = lists.filter((groups) => groups?.includes(name)).length;
+      return count > 0 ? countOf(count, noun) : [];
+    })
+    .join(", ");
 }
 
-function GroupRow({ group, opens }: { group: GroupSummary; opens: string }): ReactNode {
+function GroupRow({ group, uses }: { group: GroupSummary; uses: string }): ReactNode {
   const members = countOf(group.members, "member");
   return (
     <Tr>
@@ -75,14 +86,14 @@ function GroupRow({ group, opens }: { group: GroupSummary; opens: string }): Rea
           {members}
         </Link>
       </Td>
-      <Td className="max-sm:hidden">{opens || <span className="text-muted">Nothing of its own</span>}</Td>
+      <Td className="max-sm:hidden">{uses || <span className="text-muted">Nothing yet</span>}</Td>
       <Td className="text-right">
         <ConfirmButton
           size="small"
           aria-label={`Delete ${group.name}`}
           action={deleteGroupAction.bind(null, group.name)}
           question={`Delete ${group.name}?`}
-          consequence={`It has ${members}, who lose what it gave them${opens && `: ${opens}`}. Whatever is limited to this group, reviews included, stays limited to it.`}
+          consequence={`It has ${members}, who lose what it gave them. ${uses && `It is used by ${uses}. `}Whatever is limited to this group, reviews included, stays limited to it.`}
           confirmLabel="Delete group"
           success="Group deleted."
         >
