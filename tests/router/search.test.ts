@@ -122,6 +122,24 @@ describe("a match is clear", () => {
     expect(isClear("Which prefix is best to create a branch?", [3, 2])).toBe(false);
   });
 
+  test("for a request in the tool's own words, but not for a bare topic", async () => {
+    await addPlugin(wb, {
+      plugin_id: "bank",
+      tools: { get_balance: {}, wire: { description: "Transfers money" } },
+    });
+    const clear = (task: string, id: string) =>
+      clearMatch(task, [{ tool: wb.catalog.snapshot().tools.get(id)!, score: 1, exact: false }]) !==
+      undefined;
+    expect([clear("What is my balance?", "bank-get_balance"), clear("transfer money", "bank-wire")]).toEqual([
+      true,
+      true,
+    ]);
+    expect([clear("the balance", "bank-get_balance"), clear("what money?", "bank-wire")]).toEqual([
+      false,
+      false,
+    ]);
+  });
+
   test("only on a larger lead when the tool has examples", () => {
     const task = "add a topic line for the release";
     expect(isClear(task, [6, 3.5])).toBe(true);

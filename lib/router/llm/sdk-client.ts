@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { APICallError, LanguageModel } from "ai";
+import { z } from "zod";
 import { readBodyText } from "../../core/body.ts";
 import { invalidInput, messageOf, parseInput } from "../../core/errors.ts";
 import {
@@ -31,7 +32,7 @@ export function createLLMClient(
   options: LLMClientOptions = {},
 ): LLMClient {
   const config = withDefaults(
-    { provider: parseInput(providerSchema, provider), model, base_url: options.baseUrl },
+    { ...parseInput(z.object({ provider: providerSchema }), { provider }), model, base_url: options.baseUrl },
     apiKey,
   );
   const gaps = gapsIn(config);

@@ -12,25 +12,17 @@ const LEADS = {
   usual: { points: 2, share: 0.35, chance: 0.7 },
   /** Examples bring many words that are beside the point, so a tool that has some leads by chance more often. */
   taught: { points: 2, share: 0.5, chance: 0.85 },
-  /** The task names an action, and has no word that the tool's text lacks. */
-  explained: { points: 1, share: 0.35, chance: 0 },
+  /** The task is a request, and has no word that the tool's text lacks. */
+  explained: { points: 0.75, share: 0.35, chance: 0 },
   /** The task opens with the tool's name, action and object, and says no rival's. */
   named: { points: 0, share: 0.2, chance: 0 },
 };
 /** A long task can hold a name by chance. */
 const WORDS_PER_NAME_WORD = 3;
 const NEGATION = /\b(not|never|cannot)\b|n['’]t\b|不要/i;
-const HARMLESS_ACTIONS = [
-  "find",
-  "get",
-  "list",
-  "calculate",
-  "convert",
-  "check",
-  "summarize",
-  "analyze",
-  "recommend",
-];
+const QUESTION = /^\s*(what|which|who|when|where|how (much|many))\b/i;
+const LOOK_UPS = ["find", "get", "list", "check"];
+const HARMLESS_ACTIONS = [...LOOK_UPS, "calculate", "convert", "summarize", "analyze", "recommend"];
 
 /** The best match, when it is safe to run without asking. `matches` must hold its rivals too. */
 export function clearMatch(task: string, [best, ...rivals]: Match[]): ResolvedTool | undefined {
@@ -49,12 +41,21 @@ export function clearMatch(task: string, [best, ...rivals]: Match[]): ResolvedTo
     said * WORDS_PER_NAME_WORD >= words.length &&
     opensWithName(words, tool) &&
     rivals.every((rival) => lengthOfNameSaid(terms, rival.tool) < said);
-  const isExplained = actionsIn(terms).length > 0 && !saysMore(task, tool);
+  const isExplained = !saysMore(task, tool) && isRequest(task, tool);
   const isClear =
     leadsBy(tool.examples.length > 0 ? LEADS.taught : LEADS.usual) ||
     (isNamed && leadsBy(LEADS.named)) ||
     (isExplained && leadsBy(LEADS.explained));
   return isClear ? tool : undefined;
+}
+
+/** Not a bare topic such as "the service": it has a verb, or asks about the thing that the tool looks up. */
+function isRequest(task: string, tool: ResolvedTool): boolean {
+  const [words, name] = [termsOf(task), termsOf(tool.name)];
+  const [verb] = termsOf(tool.description);
+  if (actionsIn(words).length > 0 || (words.length > 1 && words[0] === verb)) return true;
+  const looksUp = actionsIn(name).some((action) => LOOK_UPS.includes(action));
+  return looksUp && QUESTION.test(task) && name.some((word) => words.includes(word));
 }
 
 /** "Create a QR code" asks for it. "Which format is best to create a QR code?" only mentions it. */
