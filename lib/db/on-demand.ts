@@ -1,27 +1,42 @@
 import type { Env } from "../core/env.ts";
 import type { DatabaseLayer } from "./layer.ts";
 
-/** For a library class that is made with no workbench at hand. It connects on first use, and again after `close`. */
+const IDLE_MS = 5000;
+
+/**
+ * For a library class that is made with no workbench at hand. It connects when it is used, and lets go when it
+ * is closed or left idle, so that a script which never closes it still ends.
+ */
 export class DatabaseOnDemand {
   readonly #env: Env;
   #layer: Promise<DatabaseLayer> | undefined;
+  #idle: NodeJS.Timeout | undefined;
 
   constructor(env: Env) {
     this.#env = env;
   }
 
-  open(): Promise<DatabaseLayer> {
+  async open(): Promise<DatabaseLayer> {
     this.#layer ??= connect(this.#env).catch((error: unknown) => {
       this.#layer = undefined;
       throw error;
     });
-    return this.#layer;
+    const layer = await this.#layer;
+    clearTimeout(this.#idle);
+    this.#idle = setTimeout(() => this.#closeIfIdle(layer), IDLE_MS).unref();
+    return layer;
   }
 
   async close(): Promise<void> {
+    clearTimeout(this.#idle);
     const opening = this.#layer;
     this.#layer = undefined;
     await (await opening?.catch(() => undefined))?.lifecycle.close();
+  }
+
+  #closeIfIdle({ pool }: DatabaseLayer): void {
+    if (pool.totalCount > pool.idleCount) this.#idle?.refresh();
+    else void this.close();
   }
 }
 

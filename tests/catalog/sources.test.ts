@@ -6,6 +6,7 @@ import { exportCatalog } from "../../lib/catalog/export.ts";
 import { importOnFirstStart } from "../../lib/catalog/first-start.ts";
 import { removePlugin } from "../../lib/catalog/plugins.ts";
 import { packagePath } from "../../lib/core/package-root.ts";
+import { DatabaseOnDemand } from "../../lib/db/on-demand.ts";
 import {
   createAuthorizer,
   createPluginCatalog,
@@ -18,6 +19,7 @@ import {
 import { OPERATOR } from "../../lib/models/actor.ts";
 import { addPlugin, HELD, importJson, pluginFrom, setGovernance } from "../support/catalog.ts";
 import { onCleanup, scratchDir } from "../support/cleanup.ts";
+import { newInstallation } from "../support/database.ts";
 import { connectAgent, outcomeOf, textOf } from "../support/mcp.ts";
 import { addPerson } from "../support/people.ts";
 import { startUpstream } from "../support/upstreams.ts";
@@ -112,6 +114,18 @@ test("a process has one instance of each part, which its workbench uses too, and
   onCleanup(() => stored.close());
   await stored.store("user", "key", { auth_type: "token", token: "t" });
   expect(await workbench.db.storedAuth.count()).toBe(1);
+});
+
+test("a library class lets go of the database when idle, so that a script ends, and comes back when used", async () => {
+  const database = new DatabaseOnDemand(await newInstallation());
+  onCleanup(() => database.close());
+  const first = await database.open();
+  vi.useFakeTimers({ toFake: ["setTimeout"] });
+  expect(await database.open()).toBe(first);
+  vi.advanceTimersByTime(5000);
+  vi.useRealTimers();
+  await expect.poll(() => first.pool.ended).toBe(true);
+  expect(await (await database.open()).db.catalogPlugin.count()).toBe(0);
 });
 
 test("a local file is discovered, governed and pinned like the database's catalog, but cannot be edited", async () => {
