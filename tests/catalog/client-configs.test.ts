@@ -102,6 +102,32 @@ test.each<[string, object, object]>([
   expect(read({ ...settings, mcpServers: { wiki: { url, ...entry } } }).plugins[0]?.enabled).toBe(false);
 });
 
+test("Claude Code: each project's servers import once, and what a project switches off stays off", () => {
+  const { plugins, warnings } = read({
+    projects: {
+      "/srv/a": { mcpServers: { wiki: { url }, notes: { command: "a" } }, disabledMcpServers: ["wiki"] },
+      "/srv/b": { mcpServers: { wiki: { url }, notes: { command: "b" } } },
+    },
+  });
+  expect(plugins).toMatchObject([
+    { plugin_id: "wiki", enabled: false },
+    { plugin_id: "notes", plugin_type: { command: "a" } },
+    { plugin_id: "notes_2", plugin_type: { command: "b" } },
+  ]);
+  expect(warnings[0]).toMatch(/project \/srv\/a.*wiki, notes/);
+});
+
+test("Cursor: a whole command line is split and loses its credential, and a path keeps its spaces", () => {
+  const path = "C:\\Program Files\\notes.exe";
+  const { plugins } = read({
+    mcpServers: { a: { command: "npx -y notes --token abc" }, b: { command: path } },
+  });
+  expect(plugins.map((plugin) => plugin.plugin_type)).toMatchObject([
+    { command: "npx", args: ["-y", "notes", "--token", "${secret:token}"] },
+    { command: path },
+  ]);
+});
+
 test("what cannot be carried over is named, and the rest imports", () => {
   const { plugins, warnings } = read({
     mcpServers: {
@@ -116,7 +142,6 @@ test("what cannot be carried over is named, and the rest imports", () => {
       a_b: { url, disabledTools: ["wipe"] },
     },
     permissions: { deny: ["mcp__a_b__drop"] },
-    projects: { "/srv/app": { mcpServers: { inner: { url } } } },
   });
   expect(plugins).toMatchObject([
     {
@@ -131,7 +156,7 @@ test("what cannot be carried over is named, and the rest imports", () => {
       ],
     },
   ]);
-  for (const named of ["socket: left out", "extension: left out", "envFile", "workspaceFolder", "inner"]) {
+  for (const named of ["socket: left out", "extension: left out", "envFile", "workspaceFolder"]) {
     expect(warnings.join("\n")).toContain(named);
   }
 });

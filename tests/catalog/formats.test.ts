@@ -68,6 +68,20 @@ describe("our own format", () => {
     );
   });
 
+  test("a known key in the wrong place, or a value of the wrong kind, is told what is right", async () => {
+    const plugin = pluginFrom({ plugin_id: "a" });
+    const misplaced = { ...plugin, plugin_type: { type_name: "mcp", command: "x" }, requires_hitl: true };
+    expect(read({ plugins: [misplaced] }).warnings).toEqual([
+      expect.stringMatching(/command was ignored. It counts only with its transport/),
+      expect.stringMatching(/requires_hitl was ignored. It belongs in governance/),
+    ]);
+    const wrong = { ...plugin, plugin_type: { type_name: "mcp", transport: "ws" }, groups: "staff" };
+    expect((await refusalOf(() => read({ plugins: [wrong] }))).slice(1)).toEqual([
+      "plugins[0].plugin_type.transport: must be stdio, http or sse",
+      "plugins[0].groups: must be a list",
+    ]);
+  });
+
   test("a version written as a number keeps its digits", () => {
     expect(read(textOf("teal-catalog.json").replace('"2.1"', "2.10")).plugins[0]?.version).toBe("2.10");
   });

@@ -132,6 +132,16 @@ test("an export imports again unchanged, here and in a new installation, and kee
   expect(copy.catalog.snapshot().toolsets.get("set")?.groups).toEqual(["staff"]);
 });
 
+test("an import makes the sample folder that a plugin needs, and names a toolset's unknown tools", async () => {
+  const plugin_type = { type_name: "code", module: "${awb:data_dir}/workspace/a.ts" } as const;
+  const { warnings } = await importJson(workbench, {
+    plugins: [pluginFrom({ plugin_id: "sampled", plugin_type, enabled: false, tools: { t: {} } })],
+    toolsets: [{ slug: "typo", name: "Typo", tool_ids: ["sampled-t", "sampled-u"] }],
+  });
+  expect(existsSync(join(workbench.settings.dataDir, "workspace", "welcome.md"))).toBe(true);
+  expect(warnings).toEqual(["The toolset typo names tools that the catalog does not have: sampled-u."]);
+});
+
 test("awb catalog imports into a running workbench, shows the tree and exports no secret", async () => {
   const upstream = await startUpstream();
   const file = join(scratchDir(), "mcp.json");

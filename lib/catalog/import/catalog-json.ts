@@ -12,6 +12,28 @@ import { pluginProblems } from "./check-plugin.ts";
 import type { ImportSource } from "./source.ts";
 import { tidy } from "./tidy.ts";
 
+const KINDS: Record<string, string> = {
+  array: "a list",
+  object: "an object",
+  record: "an object",
+  string: "text",
+  number: "a number",
+  int: "a whole number",
+};
+/** Keys that we know, but not where they stand or not alone, by the end of their path. */
+const ADVICE: [path: RegExp, advice: string][] = [
+  [
+    /plugin_type\.(command|url)$/,
+    "It counts only with its transport: stdio for a command, http or sse for a url.",
+  ],
+  [
+    /\]\.(requires_hitl|cost|data_sensitivity)$/,
+    "It belongs in governance, or a plugin's default_governance.",
+  ],
+  [/^plugins\[\d+\]\.governance$/, "On a plugin, write default_governance."],
+  [/\]\.disabled$/, "Write enabled: false."],
+];
+
 /** Checks a document in our own format, and reports every error at once. */
 export function readCatalogJson(document: unknown): ImportSource {
   const given = tidy(document);
@@ -36,10 +58,19 @@ export function invalidCatalog(problems: Problem[]): WorkbenchError {
 
 export function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return "is missing";
-  if (issue.code === "invalid_value")
-    return `must be ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(issue.values.map(String))}, not ${JSON.stringify(issue.input)}`;
-  if (issue.code !== "invalid_type" || issue.expected !== "boolean") return undefined;
-  return `must be true or false, not ${JSON.stringify(issue.input)}`;
+  const given = JSON.stringify(issue.input);
+  if (issue.code === "invalid_value") return `must be ${oneOf(issue.values)}, not ${given}`;
+  if (issue.code === "invalid_union" && Array.isArray(issue.options))
+    return `must be ${oneOf(issue.options)}`;
+  if (issue.code !== "invalid_type") return undefined;
+  // Other values are not repeated, since one could be a secret.
+  if (issue.expected === "boolean") return `must be true or false, not ${given}`;
+  return KINDS[issue.expected] && `must be ${KINDS[issue.expected]}`;
+}
+
+function oneOf(values: readonly unknown[]): string {
+  const words = values.filter((value) => value !== undefined).map(String);
+  return new Intl.ListFormat("en-GB", { type: "disjunction" }).format(words);
 }
 
 function problemsIn(issue: z.core.$ZodIssue): Problem[] {
@@ -97,10 +128,13 @@ function unknownKeys(given: unknown, kept: unknown, path: (string | number)[]): 
   if (!isJsonObject(given) || !isJsonObject(kept) || given === kept) return [];
   return Object.keys(given).flatMap((key) => {
     if (Object.hasOwn(kept, key)) return unknownKeys(given[key], kept[key], [...path, key]);
-    return key === "$schema"
-      ? []
-      : [`${formatPath([...path, key])} is not a known setting, and was ignored.`];
+    return key === "$schema" ? [] : ignored(formatPath([...path, key]));
   });
+}
+
+function ignored(path: string): string {
+  const advice = ADVICE.find(([pattern]) => pattern.test(path))?.[1];
+  return advice ? `${path} was ignored. ${advice}` : `${path} is not a known setting, and was ignored.`;
 }
 
 function unusualIds({ plugins }: CatalogDefinition): string[] {

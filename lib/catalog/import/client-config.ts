@@ -1,5 +1,5 @@
 import { messageOf } from "../../core/errors.ts";
-import { isJsonObject, type JsonObject } from "../../core/json.ts";
+import { canonicalJson, isJsonObject, type JsonObject } from "../../core/json.ts";
 import type { Plugin } from "../../models/catalog-format.ts";
 import { pluginFromServer, toolEntry } from "./client-server.ts";
 import type { Dialect } from "./client-variables.ts";
@@ -61,12 +61,30 @@ function looksLike(a: string, b: string): boolean {
 
 function serversOf(config: JsonObject): [string, unknown][] | undefined {
   const tables = SERVER_TABLES.map((path) => at(config, path)).filter(isJsonObject);
-  if (tables.length > 0) return tables.flatMap((table) => Object.entries(table));
+  const servers = withProjectServers(
+    config,
+    tables.flatMap((table) => Object.entries(table)),
+  );
+  if (tables.length > 0 || servers.length > 0) return servers;
   const entries = Object.entries(config);
   const isServer = ([, entry]: [string, unknown]): boolean =>
     isJsonObject(entry) && ("command" in entry || "url" in entry);
   if (entries.length > 0 && entries.every(isServer)) return entries;
   return otherSettingsWarnings(config).length > 0 ? [] : undefined;
+}
+
+/** `claude mcp add` files a server under the current project. One that several projects have is taken once. */
+function withProjectServers({ projects }: JsonObject, shared: [string, unknown][]): [string, unknown][] {
+  const servers = new Map(shared.map((server) => [canonicalJson(server), server]));
+  for (const project of Object.values(isJsonObject(projects) ? projects : {}).filter(isJsonObject)) {
+    const off = namesAt(project, DENIED_SERVERS) ?? [];
+    for (const [name, entry] of Object.entries(isJsonObject(project.mcpServers) ? project.mcpServers : {})) {
+      const key = canonicalJson([name, entry]);
+      if (off.includes(name) && isJsonObject(entry)) servers.set(key, [name, { ...entry, disabled: true }]);
+      else if (!servers.has(key)) servers.set(key, [name, entry]);
+    }
+  }
+  return [...servers.values()];
 }
 
 function dialectOf(config: JsonObject, servers: [string, unknown][]): Dialect {
@@ -126,7 +144,7 @@ function otherSettingsWarnings(config: JsonObject): string[] {
   return [
     ...within("projects", "mcpServers").map(
       ([project, names]) =>
-        `The servers of the project ${project} were left out: ${names}. Import them by themselves.`,
+        `These servers belonged to the project ${project}, and no longer start in its folder: ${names}.`,
     ),
     ...within("agent.profiles", "context_servers").map(
       ([profile, names]) =>

@@ -1,6 +1,7 @@
 import { describeProblem, problemsOf } from "../../core/errors.ts";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
 import { type Plugin, type PluginTool, type PluginType, pluginSchema } from "../../models/catalog-format.ts";
+import { splitCommandLine } from "../command-line.ts";
 import { withoutUndefined } from "../difference.ts";
 import { toolIdOf } from "../tool-names.ts";
 import { pluginProblems } from "./check-plugin.ts";
@@ -125,11 +126,12 @@ function typeOf(
     const passedOn = (settings.list("env_vars") ?? []).map((item) =>
       String(isJsonObject(item) ? item.name : item),
     );
+    const [command, ...args] = commandOf(settings.take("command"), settings.list("args"));
     return withoutUndefined({
       type_name: "mcp",
       transport,
-      command: trimmed(settings.take("command")),
-      args: settings.list("args")?.map(text),
+      command: trimmed(command),
+      args: args.length > 0 ? args.map(text) : undefined,
       env: table([
         ...passedOn.map((name): [string, string] => [name, `\${${name}}`]),
         ...settings.map("env"),
@@ -157,6 +159,12 @@ function typeOf(
     url,
     headers,
   });
+}
+
+/** Cursor takes a whole command line as `command`. A path may hold spaces too, so only a bare name is split off. */
+function commandOf(command: unknown, args: unknown[] = []): unknown[] {
+  const isLine = typeof command === "string" && args.length === 0 && /^\s*[\w.-]+\s+\S/.test(command);
+  return isLine ? splitCommandLine(command) : [command, ...args];
 }
 
 /** A header copied from a web page can have a no-break space after `Bearer`. */

@@ -10,7 +10,7 @@ import {
 } from "../../models/catalog-format.ts";
 import { withoutUndefined } from "../difference.ts";
 import { toolIdOf } from "../tool-names.ts";
-import { invalidCatalog, readCatalogJson } from "./catalog-json.ts";
+import { invalidCatalog, plainMessage, readCatalogJson } from "./catalog-json.ts";
 import { pluginFromServer } from "./client-server.ts";
 import { type Folder, readFolders, type YamlFile } from "./directory-files.ts";
 import { schemaOfParameters } from "./directory-tool.ts";
@@ -169,7 +169,7 @@ function checked<T>(
   schema: z.ZodType<T>,
   value: JsonObject,
 ): T | undefined {
-  const { data, error } = schema.safeParse(tidy(withoutUndefined(value)));
+  const { data, error } = schema.safeParse(tidy(withoutUndefined(value)), { error: plainMessage });
   for (const { path, message } of error?.issues ?? []) {
     reading.problems.push({ path: file.path, message: `${formatPath(path)}: ${message}` });
   }

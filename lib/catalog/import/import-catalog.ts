@@ -4,13 +4,14 @@ import { findCategory, storeCategory } from "../categories.ts";
 import { discoverPlugins } from "../discovery/discover.ts";
 import { effectivePlugin } from "../export.ts";
 import type { CatalogLayer } from "../layer.ts";
+import { createSampleFolder } from "../sample-folder.ts";
 import { storePlugin } from "../store-plugin.ts";
 import { storeToolset } from "../toolsets.ts";
 import { type CatalogChange, changeCatalog, requireEditable, requireRevision } from "../write.ts";
 import { type ImportOptions, type PlannedPlugin, planImport, warningsOf } from "./plan.ts";
 import { importRevision } from "./preview.ts";
 import type { ImportSource } from "./source.ts";
-import { discoveryWarnings } from "./warnings.ts";
+import { discoveryWarnings, toolsetWarnings } from "./warnings.ts";
 
 export interface ImportResult {
   plugins: Plugin[];
@@ -57,11 +58,18 @@ export async function finishImport(
   planned: PlannedPlugin[],
 ): Promise<ImportResult> {
   const ids = planned.map(({ plugin }) => plugin.plugin_id);
+  await createSampleFolder(layer);
   await discoverPlugins(layer, ids, actor);
-  const entries = ids.flatMap((id) => layer.catalogStore.state().entries.get(id) ?? []);
+  const state = layer.catalogStore.state();
+  const entries = ids.flatMap((id) => state.entries.get(id) ?? []);
   return {
     plugins: entries.map(effectivePlugin),
-    warnings: [...source.warnings, ...planned.flatMap(warningsOf), ...entries.flatMap(discoveryWarnings)],
+    warnings: [
+      ...source.warnings,
+      ...planned.flatMap(warningsOf),
+      ...entries.flatMap(discoveryWarnings),
+      ...toolsetWarnings(source.catalog, state),
+    ],
     actions: Object.fromEntries(planned.map(({ plugin, action }) => [plugin.plugin_id, action])),
   };
 }

@@ -1,7 +1,7 @@
-import type { Plugin } from "../../models/catalog-format.ts";
+import type { CatalogDefinition, Plugin } from "../../models/catalog-format.ts";
 import { describeDestination } from "../destination.ts";
 import { referencesOf } from "../secrets.ts";
-import type { CatalogEntry, CatalogTool } from "../state.ts";
+import type { CatalogEntry, CatalogState, CatalogTool } from "../state.ts";
 import type { SecretsPlan } from "../store-plugin.ts";
 
 /** What the admin should know before confirming: which variables leave the host, and which secrets are lacking. */
@@ -44,4 +44,12 @@ export function discoveryWarnings({ definition, plugin, discovery, tools }: Cata
   return plugin.enabled
     ? warnings.flatMap((warning) => (warning ? `${plugin.pluginId}: ${warning}` : []))
     : [];
+}
+
+/** Not an error: the tool's server may only be down. */
+export function toolsetWarnings({ toolsets = [] }: CatalogDefinition, { tools }: CatalogState): string[] {
+  return toolsets.flatMap(({ slug, tool_ids }) => {
+    const unknown = tool_ids.filter((id) => !tools.has(id)).join(", ");
+    return unknown ? `The toolset ${slug} names tools that the catalog does not have: ${unknown}.` : [];
+  });
 }
