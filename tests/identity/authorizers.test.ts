@@ -2,9 +2,15 @@ import { randomUUID } from "node:crypto";
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
 import { beforeAll, describe, expect, test } from "vitest";
 import { packagePath } from "../../lib/core/package-root.ts";
-import { createAuthorizer, DummyAuthorizer, JwtAuthorizer } from "../../lib/identity/authorizers/index.ts";
+import {
+  createAuthorizer,
+  DummyAuthorizer,
+  JwtAuthorizer,
+  WorkbenchAuthorizer,
+} from "../../lib/identity/authorizers/index.ts";
+import { onCleanup } from "../support/cleanup.ts";
 import { listen } from "../support/http.ts";
-import { addPerson } from "../support/people.ts";
+import { addKey, addPerson, disablePerson, revokeKeyById } from "../support/people.ts";
 import { startReplica, startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 import { authorizerContract } from "./authorizer-contract.ts";
 import { oauthClient } from "./oauth-client.ts";
@@ -25,6 +31,29 @@ describe("WorkbenchAuthorizer", () => {
     workbench: own,
     newHeader: async () => `Bearer ${(await addPerson(own)).agentKey}`,
   }));
+
+  test("by itself it takes an agent key that is in force, and no other", async () => {
+    const authorizer = new WorkbenchAuthorizer(own.env);
+    onCleanup(() => authorizer.close());
+    const [person, disabled] = [
+      await addPerson(own, "member", { toolset: "files", clearance: "public" }),
+      await addPerson(own),
+    ];
+    expect(await authorizer.authorizeRequest(`Bearer ${person.agentKey}`)).toMatchObject({
+      userId: person.id,
+      toolset: "files",
+      clearance: "public",
+    });
+
+    const expired = await addKey(own, person);
+    await own.db.key.update({ where: { id: expired.id }, data: { expiresAt: new Date(0) } });
+    await revokeKeyById(own, person.agentKeyId);
+    await disablePerson(own, disabled);
+    for (const key of ["unknown", person.apiKey, person.agentKey, expired.key, disabled.agentKey])
+      await expect(authorizer.authorizeRequest(`Bearer ${key}`)).rejects.toMatchObject({
+        code: "unauthenticated",
+      });
+  });
 
   test("its challenge names the metadata, and an error only when a token was sent", async () => {
     const rest = `resource_metadata="${own.url}/.well-known/oauth-protected-resource/mcp", scope="mcp"`;

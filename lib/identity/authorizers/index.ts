@@ -17,7 +17,7 @@ export function createAuthorizer(env: Env = process.env): Promise<RequestAuthori
     methods: ["authorizeRequest"],
     defaultClass: "WorkbenchAuthorizer",
     builtIns: {
-      WorkbenchAuthorizer: () => new WorkbenchAuthorizer(),
+      WorkbenchAuthorizer: () => new WorkbenchAuthorizer(env),
       JwtAuthorizer: () => new JwtAuthorizer(readJwtOptions(env)),
       DummyAuthorizer: () => new DummyAuthorizer(),
     },
