@@ -43,22 +43,24 @@ export function SecretDialog({
 
 function SecretForm({ action, submitLabel, children }: SecretFormProps): ReactNode {
   const [secret, setSecret] = useState<ShownOnce>();
-  const close = useCloseDialog();
-  if (!secret) {
-    return (
-      <Form action={action} onDone={setSecret}>
-        {children}
-        <FormActions>
-          <CancelButton />
-          <Submit>{submitLabel}</Submit>
-        </FormActions>
-      </Form>
-    );
-  }
+  if (secret) return <Secret {...secret} />;
   return (
-    <div className="grid grid-cols-1 gap-4">
-      <Notice tone="warning">{secret.advice}</Notice>
-      <CodeBlock label={secret.label} text={secret.text} />
+    <Form action={action} onDone={setSecret}>
+      {children}
+      <FormActions>
+        <CancelButton />
+        <Submit>{submitLabel}</Submit>
+      </FormActions>
+    </Form>
+  );
+}
+
+export function Secret({ label, text, advice }: ShownOnce): ReactNode {
+  const close = useCloseDialog();
+  return (
+    <div data-shown-once className="grid grid-cols-1 gap-4">
+      <Notice tone="warning">{advice}</Notice>
+      <CodeBlock label={label} text={text} />
       <FormActions>
         <Button variant="primary" onClick={close} autoFocus>
           Done

@@ -3,8 +3,8 @@
 import { Plus } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { saveChannelAction } from "@/app/(console)/notifications/actions.ts";
+import { Secret } from "@/components/identity/secret-dialog.tsx";
 import { Button } from "@/components/ui/button.tsx";
-import { CodeBlock } from "@/components/ui/code.tsx";
 import { CancelButton, Dialog, useCloseDialog } from "@/components/ui/dialog.tsx";
 import { Field, Form, FormActions, Submit } from "@/components/ui/form.tsx";
 import { Choice, Input, Select } from "@/components/ui/inputs.tsx";
@@ -38,20 +38,9 @@ function ChannelForm({ kind, channel }: ChannelProps): ReactNode {
   const [secret, setSecret] = useState<string>();
   const events = channel?.events ?? ["requested"];
   if (secret) {
-    return (
-      <div className="grid grid-cols-1 gap-4">
-        <p>
-          Give this secret to the receiver, which checks each message with a Standard Webhooks library. It is
-          not shown again.
-        </p>
-        <CodeBlock label="Signing secret" text={secret} />
-        <FormActions>
-          <Button variant="primary" onClick={close}>
-            Done
-          </Button>
-        </FormActions>
-      </div>
-    );
+    const advice =
+      "Give this secret to the receiver, which checks each message with a Standard Webhooks library. It is not shown again.";
+    return <Secret label="Signing secret" text={secret} advice={advice} />;
   }
   return (
     <Form

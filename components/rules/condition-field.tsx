@@ -4,7 +4,7 @@ import { type ReactNode, useState } from "react";
 import { checkConditionAction } from "@/app/(console)/rules/actions.ts";
 import { Field } from "@/components/ui/form.tsx";
 import { Textarea } from "@/components/ui/inputs.tsx";
-import { useDebouncedAnswer } from "./use-debounced-answer.ts";
+import { useDebouncedAnswer } from "@/components/ui/use-debounced-answer.ts";
 
 /** Checks the condition as it is typed. */
 export function ConditionField({ initial }: { initial: string }): ReactNode {

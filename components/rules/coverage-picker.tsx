@@ -7,8 +7,8 @@ import { Button } from "@/components/ui/button.tsx";
 import { Code } from "@/components/ui/code.tsx";
 import { Field } from "@/components/ui/form.tsx";
 import { Input } from "@/components/ui/inputs.tsx";
+import { useDebouncedAnswer } from "@/components/ui/use-debounced-answer.ts";
 import type { Coverage } from "@/lib/governance/coverage.ts";
-import { useDebouncedAnswer } from "./use-debounced-answer.ts";
 
 interface Entry {
   field: "plugin_ids" | "tool_ids";

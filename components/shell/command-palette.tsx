@@ -22,13 +22,13 @@ import { Kbd } from "@/components/ui/button.tsx";
 import { Code } from "@/components/ui/code.tsx";
 import { Dialog } from "@/components/ui/dialog.tsx";
 import { labelOf } from "@/components/ui/format.ts";
+import { useDebouncedAnswer } from "@/components/ui/use-debounced-answer.ts";
 import { VisibleText } from "@/components/ui/visible-text.tsx";
 import type { Role } from "@/lib/models/actor.ts";
 import { type Destination, sectionsFor } from "./sections.ts";
 import { chooseTheme, THEMES } from "./theme.ts";
 
 const OPEN_EVENT = "workbench:palette";
-const TYPING_PAUSE_MS = 150;
 const GROUP =
   "[&_[cmdk-group-heading]]:px-2 [&_[cmdk-group-heading]]:pt-3 [&_[cmdk-group-heading]]:pb-1 [&_[cmdk-group-heading]]:text-muted [&_[cmdk-group-heading]]:text-xs";
 
@@ -87,7 +87,10 @@ export function CommandPalette(props: PaletteProps): ReactNode {
 function Commands({ userRole, findTools, close }: PaletteProps & { close(): void }): ReactNode {
   const router = useRouter();
   const [query, setQuery] = useState("");
-  const { tools, searching } = useFoundTools(query.trim(), findTools);
+  const sought = query.trim().length < 2 ? "" : query.trim();
+  const found = useDebouncedAnswer(sought, findTools);
+  const tools = found?.value ?? [];
+  const searching = sought !== "" && found?.text !== sought;
   const fits = (label: string): boolean => label.toLowerCase().includes(query.trim().toLowerCase());
   const everyPage = [
     ...sectionsFor(userRole).flatMap((section) => section.pages),
@@ -159,26 +162,4 @@ function Commands({ userRole, findTools, close }: PaletteProps & { close(): void
       )}
     </Command>
   );
-}
-
-function useFoundTools(
-  query: string,
-  findTools: PaletteProps["findTools"],
-): { tools: FoundTool[]; searching: boolean } {
-  const [found, setFound] = useState({ query: "", tools: [] as FoundTool[] });
-  useEffect(() => {
-    if (query.length < 2) return;
-    let current = true;
-    const timer = setTimeout(async () => {
-      const result = await findTools(query).catch(() => null);
-      if (current) setFound({ query, tools: result?.ok ? result.value : [] });
-    }, TYPING_PAUSE_MS);
-    return () => {
-      current = false;
-      clearTimeout(timer);
-    };
-  }, [query, findTools]);
-  return query.length < 2
-    ? { tools: [], searching: false }
-    : { tools: found.tools, searching: found.query !== query };
 }

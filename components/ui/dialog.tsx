@@ -2,7 +2,7 @@
 
 import { X } from "lucide-react";
 import { Dialog as Primitive } from "radix-ui";
-import { createContext, type ReactElement, type ReactNode, use, useState } from "react";
+import { createContext, type ReactElement, type ReactNode, use, useRef, useState } from "react";
 import { Button } from "./button.tsx";
 import { cn } from "./cn.ts";
 
@@ -20,6 +20,9 @@ const SHAPES = {
   panel: "inset-y-0 right-0 w-full max-w-2xl border-l",
   menu: "inset-y-0 left-0 w-72 border-r",
 };
+
+/** A stray click beside the dialog must lose neither what was typed nor a secret that is shown once. */
+const WORTH_KEEPING = "form :is(input:not([type=hidden]), textarea), [data-shown-once]";
 
 interface DialogProps {
   title: ReactNode;
@@ -43,6 +46,7 @@ export function Dialog({
   shape = "narrow",
   children,
 }: DialogProps): ReactNode {
+  const content = useRef<HTMLDivElement>(null);
   const [ownOpen, setOwnOpen] = useState(defaultOpen);
   function setOpen(next: boolean): void {
     setOwnOpen(next);
@@ -54,6 +58,10 @@ export function Dialog({
       <Primitive.Portal>
         <Primitive.Overlay className="fixed inset-0 z-40 bg-scrim" />
         <Primitive.Content
+          ref={content}
+          onInteractOutside={(event) =>
+            content.current?.querySelector(WORTH_KEEPING) && event.preventDefault()
+          }
           onOpenAutoFocus={shape === "panel" ? focusContainer : undefined}
           {...(description ? {} : { "aria-describedby": undefined })}
           className={cn("fixed z-40 overflow-y-auto bg-surface p-5 shadow-xl outline-none", SHAPES[shape])}

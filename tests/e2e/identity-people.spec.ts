@@ -78,7 +78,11 @@ test("a service account's key works until it is revoked", async ({ page }) => {
   await press(page, "New key");
   await page.getByLabel("Name").fill("Pipeline");
   await page.getByLabel("Kind").selectOption("api");
+  // A click beside the dialog loses neither the form nor the key.
+  await page.mouse.click(5, 5);
   await press(page, "Create key");
+  await page.getByText("Copy this key now.").waitFor();
+  await page.mouse.click(5, 5);
   const headers = { authorization: `Bearer ${await shown(page, "Key")}` };
   await press(page, "Done");
   const status = async () => (await fetch(`${server.url}/api/v1/approvals`, { headers })).status;

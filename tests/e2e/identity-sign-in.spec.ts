@@ -1,5 +1,8 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { countAttempt, MAX_ATTEMPTS, strangersCounter } from "../../lib/identity/sign-in/throttle.ts";
 import type { Services } from "../../lib/workbench.ts";
+import { scratchDir } from "../support/cleanup.ts";
 import { addPerson, changePerson, disablePerson } from "../support/people.ts";
 import { startServer, type TestServer, WITHOUT_SAMPLES } from "../support/processes.ts";
 import { expectAccessible } from "./accessible.ts";
@@ -95,10 +98,9 @@ test("an admin's import is not cut at the 10 MB that Next buffers for its proxy"
   const hydrated = page.waitForResponse("**/api/approvals/count");
   await page.goto(`${server.url}/catalog/import`);
   await hydrated;
-  const config = `${" ".repeat(12_000_000)}{"mcpServers": {"at-the-end": {"command": "node"}}}`;
-  await page
-    .locator("input[type=file]")
-    .setInputFiles({ name: "mcp.json", mimeType: "application/json", buffer: Buffer.from(config) });
+  const file = join(scratchDir(), "mcp.json");
+  writeFileSync(file, `${" ".repeat(11_000_000)}{"mcpServers": {"at-the-end": {"command": "node"}}}`);
+  await page.locator("input[type=file]").setInputFiles(file);
   await page.getByRole("button", { name: "Preview" }).click();
   await expect(page.getByText("at-the-end").first()).toBeVisible();
 });

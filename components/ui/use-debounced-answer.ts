@@ -1,7 +1,7 @@
 "use client";
 
 import { useEffect, useState } from "react";
-import type { ActionResult } from "@/components/ui/action-result.ts";
+import type { ActionResult } from "./action-result.ts";
 
 const TYPING_PAUSE_MS = 200;
 
