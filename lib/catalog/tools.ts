@@ -2,7 +2,7 @@ import { z } from "zod";
 import { parseInput, WorkbenchError } from "../core/errors.ts";
 import { type Actor, requireRole } from "../models/actor.ts";
 import { authSchema } from "../models/auth.ts";
-import { governanceSchema, type PluginTool } from "../models/catalog-format.ts";
+import { type Governance, governanceSchema, type PluginTool } from "../models/catalog-format.ts";
 import { withoutUndefined } from "./difference.ts";
 import type { CatalogLayer } from "./layer.ts";
 import { extractSecrets } from "./secrets.ts";
@@ -12,11 +12,24 @@ import { type CatalogChange, changeCatalog, entryOf, requireRevision, revisionOf
 
 const example = z.string().trim().min(1).max(2000);
 
+const terms = governanceSchema.shape;
+
+/** These fields are set on a tool's present governance. Null takes a term away, or as a whole makes it inherit again. */
+const governanceChangeSchema = governanceSchema
+  .extend({
+    requires_hitl: z.boolean(),
+    quorum: terms.quorum.nullable(),
+    reviewer_groups: terms.reviewer_groups.nullable(),
+    allow_edit: terms.allow_edit.nullable(),
+    expires_in_seconds: terms.expires_in_seconds.nullable(),
+  })
+  .partial()
+  .nullish();
+
 /** What is left out stays as it is. */
 export const toolUpdateSchema = z.strictObject({
   revision: z.string().optional(),
-  /** Null makes it inherit again. */
-  governance: governanceSchema.nullish(),
+  governance: governanceChangeSchema,
   enabled: z.boolean().optional(),
   description: z.string().optional(),
   examples: z.array(example).optional(),
@@ -27,8 +40,7 @@ const updateSchema = toolUpdateSchema.extend({ tool_id: z.string() });
 
 const bulkSchema = z.object({
   tools: z.array(z.object({ tool_id: z.string(), revision: z.string().optional() })).min(1, "Choose a tool."),
-  /** These fields are set on each tool's present governance. Null makes them all inherit again. */
-  governance: governanceSchema.extend({ requires_hitl: z.boolean() }).partial().nullish(),
+  governance: governanceChangeSchema,
   enabled: z.boolean().optional(),
 });
 
@@ -40,10 +52,10 @@ export async function updateTool(layer: CatalogLayer, actor: Actor, input: unkno
   requireRole(actor);
   const { tool_id, revision, governance, auth, ...fields } = parseInput(updateSchema, input);
   await changeCatalog(layer, actor, (change) =>
-    editTools(change, [{ tool_id, revision }], (entry) => ({
+    editTools(change, [{ tool_id, revision }], (entry, tool) => ({
       ...entry,
       ...withoutUndefined(fields),
-      ...(governance !== undefined && { governance: governance ?? undefined }),
+      governance: changedGovernance(tool, governance),
       ...(auth !== undefined && { auth: auth === "inherit" ? undefined : auth }),
     })),
   );
@@ -52,13 +64,11 @@ export async function updateTool(layer: CatalogLayer, actor: Actor, input: unkno
 export async function updateTools(layer: CatalogLayer, actor: Actor, input: unknown): Promise<void> {
   requireRole(actor);
   const { tools, governance, enabled } = parseInput(bulkSchema, input);
-  const fields = withoutUndefined(governance ?? {});
   await changeCatalog(layer, actor, (change) =>
     editTools(change, tools, (entry, tool) => ({
       ...entry,
       enabled: enabled ?? entry.enabled,
-      ...(governance === null && { governance: undefined }),
-      ...(Object.keys(fields).length > 0 && { governance: { ...tool.governance, ...fields } }),
+      governance: changedGovernance(tool, governance),
     })),
   );
 }
@@ -117,6 +127,18 @@ async function editTools(
     const sealed = extractSecrets({ ...old.definition, tools: [...entries.values()] });
     await storePlugin(change, sealed.plugin, (await planSecrets(change.layer, old, sealed)).write);
   }
+}
+
+/** Undefined when the tool inherits. */
+function changedGovernance(
+  tool: CatalogTool,
+  change: z.output<typeof governanceChangeSchema>,
+): Governance | undefined {
+  if (change === null) return undefined;
+  const given = withoutUndefined(change ?? {});
+  if (Object.keys(given).length === 0) return tool.entry?.governance;
+  const fields = Object.entries({ ...tool.governance, ...given }).filter(([, value]) => value !== null);
+  return Object.fromEntries(fields) as Governance;
 }
 
 function withoutDefaults(entry: PluginTool): PluginTool {

@@ -58,6 +58,7 @@ test("every catalog route works for an admin, and none changes anything for a me
 
   await call("addCategory", {}, { name: "one" });
   await call("updateCategory", { name: "one" }, { name: "two" });
+  expect((await call("listCategories")).items).toContainEqual({ name: "two", description: "" });
   await call("addToolset", {}, { slug: "set", name: "Set", tool_ids: [] });
   await call("updateToolset", { slug: "set" }, { name: "Set", tool_ids: ["a/b-echo"] });
   expect((await call("listToolsets")).items).toMatchObject([{ tool_ids: ["a/b-echo"] }]);
@@ -71,6 +72,22 @@ test("every catalog route works for an admin, and none changes anything for a me
   await call("importCatalog", {}, exported);
   expect(await call("exportCatalog")).toEqual(exported);
   expect([...succeeded].sort()).toEqual(catalogOperations.map(({ id }) => id).sort());
+});
+
+test("a patch of a tool's governance keeps what it leaves out, and null takes a term away", async () => {
+  await addPlugin(workbench, {
+    plugin_id: "patched",
+    default_governance: { ...HELD, quorum: 2 },
+    tools: { refund: {}, other: {} },
+  });
+  const patch = async (governance: unknown) =>
+    (await rest(workbench, adminKey, "PATCH", "/tools/patched-refund", { governance })).body;
+  expect((await patch({ cost: "high" })).governance).toEqual({ ...HELD, cost: "high", quorum: 2 });
+  expect((await patch({ quorum: null })).governance).toEqual({ ...HELD, cost: "high" });
+  expect((await patch(null)).governance_source).toBe("plugin_default");
+  expect((await rest(workbench, adminKey, "GET", "/tools?q=refunds")).body.items).toMatchObject([
+    { name: "refund" },
+  ]);
 });
 
 test("a member's list holds only the tools that they may use", async () => {

@@ -130,6 +130,7 @@ export const ACCESS: Record<string, Who | Row> = {
   "rest GET /tools/{tool_id}": "user",
   "rest PATCH /tools/{tool_id}": "admin",
   "rest DELETE /tools/{tool_id}": "admin",
+  "rest GET /categories": "admin",
   "rest POST /categories": sending("admin", { name: "new" }),
   "rest PUT /categories/{name}": sending("admin", { name: "renamed" }),
   "rest DELETE /categories/{name}": "admin",

@@ -26,6 +26,9 @@ import {
   formTrialTools,
 } from "./form-input.ts";
 
+/** A term that is left blank in the form is taken away. */
+const NO_TERMS = { quorum: null, reviewer_groups: null, allow_edit: null, expires_in_seconds: null };
+
 export async function testPluginAction(form: FormData): Promise<ActionResult<Trial>> {
   return ask(({ services, user }) => {
     requireRole(user);
@@ -71,17 +74,18 @@ export async function updateToolAction(
   revision: string,
   form: FormData,
 ): Promise<ActionResult> {
-  return act(({ services, user }) =>
-    updateTool(services, user, {
+  return act(({ services, user }) => {
+    const governance = formGovernance(form, "governance");
+    return updateTool(services, user, {
       tool_id,
       revision,
-      governance: formGovernance(form, "governance"),
+      governance: governance && { ...NO_TERMS, ...governance },
       enabled: form.has("enabled"),
       description: form.has("description") ? formParagraphs(form, "description") : undefined,
       examples: form.has("examples") ? formLines(form, "examples") : undefined,
       auth: form.has("auth.auth_type") ? formAuth(form) : undefined,
-    }),
-  );
+    });
+  });
 }
 
 export async function switchToolOffAction(tool_id: string): Promise<ActionResult> {

@@ -1,9 +1,22 @@
+import { z } from "zod";
 import { removeCategory, saveCategory } from "../../catalog/categories.ts";
+import { requireRole } from "../../models/actor.ts";
 import { categorySchema } from "../../models/catalog-format.ts";
 import { type Operation, operation } from "../operation.ts";
 import { done } from "./answers.ts";
 
 export const categoryOperations: Operation[] = [
+  operation({
+    id: "listCategories",
+    method: "GET",
+    path: "/categories",
+    summary: "List the categories",
+    response: z.object({ items: z.array(categorySchema) }),
+    async run({ services, caller }) {
+      requireRole(caller);
+      return { items: [...services.catalog.snapshot().categories] };
+    },
+  }),
   operation({
     id: "addCategory",
     method: "POST",

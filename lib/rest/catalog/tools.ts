@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { visibleTool, visibleTools } from "../../catalog/queries/tools.ts";
+import { searchAmong, visibleTool, visibleTools } from "../../catalog/queries/tools.ts";
 import { removeTool, toolUpdateSchema, updateTool } from "../../catalog/tools.ts";
 import { toolOf } from "../../catalog/write.ts";
 import { WorkbenchError } from "../../core/errors.ts";
@@ -14,12 +14,13 @@ export const toolOperations: Operation[] = [
     summary: "List the tools that you may use; for an admin, all of them",
     query: z.object({
       plugin_id: z.string().optional(),
+      q: z.string().optional().describe("Keeps those that the console's search would find."),
       limit: z.coerce.number().int().min(1).max(1000).default(100),
       cursor: z.string().optional(),
     }),
     response: z.object({ items: z.array(toolAnswer), next_cursor: z.string().nullable() }),
-    async run({ services, caller, query: { plugin_id, limit, cursor = "" } }) {
-      const rest = visibleTools(services, caller)
+    async run({ services, caller, query: { plugin_id, q, limit, cursor = "" } }) {
+      const rest = (await searchAmong(services, visibleTools(services, caller), q))
         .filter(({ toolId, plugin }) => toolId > cursor && (plugin_id ?? plugin.pluginId) === plugin.pluginId)
         .sort((a, b) => (a.toolId < b.toolId ? -1 : 1));
       const page = rest.slice(0, limit);
@@ -45,7 +46,7 @@ export const toolOperations: Operation[] = [
     id: "updateTool",
     method: "PATCH",
     path: "/tools/{tool_id}",
-    summary: "Change a tool's governance, switch, examples or auth",
+    summary: "Change a tool's governance, switch, examples or auth; what is left out stays",
     body: toolUpdateSchema,
     response: toolAnswer,
     async run({ services, caller, params, body }) {
