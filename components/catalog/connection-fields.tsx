@@ -95,8 +95,8 @@ export function ConnectionFields({ draft }: { draft: PluginDraft }): ReactNode {
           >
             <Textarea
               required
-              rows={2}
               {...text}
+              className="field-sizing-content font-mono text-xs"
               defaultValue={valuesFor("command").address}
               placeholder="npx -y some-mcp-server --flag"
             />

@@ -14,7 +14,7 @@ const none = z.object({});
 export default definePlugin({ tools: {
   greet: {
     description: "Greets",
-    input: z.object({ name: z.string().refine((name: string) => name !== "nobody", "must be somebody"), times: z.number().default(2) }),
+    input: z.object({ name: z.string().refine((name: string) => name !== "nobody", "must be somebody"), times: z.number().default(2), on: z.coerce.date().optional() }),
     handler: (input: object, { caller }: any) => ({ ...input, by: caller.email }),
   },
   leak: { description: "", input: none, handler: (_: object, { credential }: any) => { throw new Error("Refused " + credential.token + " " + credential.token.length); } },

@@ -17,6 +17,7 @@ import {
   type Plugin,
 } from "../../lib/index.ts";
 import { OPERATOR } from "../../lib/models/actor.ts";
+import { openServices } from "../../lib/workbench.ts";
 import { addPlugin, HELD, importJson, pluginFrom, setGovernance } from "../support/catalog.ts";
 import { onCleanup, scratchDir } from "../support/cleanup.ts";
 import { newInstallation } from "../support/database.ts";
@@ -126,6 +127,16 @@ test("a library class lets go of the database when idle, so that a script ends, 
   vi.useRealTimers();
   await expect.poll(() => first.pool.ended).toBe(true);
   expect(await (await database.open()).db.catalogPlugin.count()).toBe(0);
+});
+
+test("a catalog file that no class reads is pointed out", async () => {
+  const report = vi.fn();
+  const services = await openServices({
+    env: await newInstallation({ TA_PLUGIN_CATALOG_FILE: "a.json" }),
+    report,
+  });
+  await services.lifecycle.close();
+  expect(report).toHaveBeenCalledWith(expect.stringContaining("TA_PLUGIN_CATALOG_FILE is not read"));
 });
 
 test("a local file is discovered, governed and pinned like the database's catalog, but cannot be edited", async () => {

@@ -48,7 +48,7 @@ export default async function GovernancePage({
       </option>
     ));
   const choice = (name: string, options: ReactNode): ReactNode => (
-    <Select className="max-w-34!" name={name} aria-label={`Filter by ${name}`} defaultValue={query[name]}>
+    <Select className="max-w-36!" name={name} aria-label={`Filter by ${name}`} defaultValue={query[name]}>
       <option value="">Any {name}</option>
       {options}
     </Select>

@@ -18,7 +18,13 @@ export interface Source {
 /** Another catalog supplies the plugins. Their pins, and the toolsets, still live in the database. */
 export async function chooseSource(layer: DatabaseLayer): Promise<Source> {
   const { env, lifecycle, events, log } = layer;
-  if (usesDefault(env, CATALOG_CHOICE)) return { read: readStoredDefinitions, readOnlyName: undefined };
+  if (usesDefault(env, CATALOG_CHOICE)) {
+    if (env.TA_PLUGIN_CATALOG_FILE?.trim())
+      layer.report(
+        "Warning: TA_PLUGIN_CATALOG_FILE is not read without TA_PLUGIN_CATALOG_CLASS=LocalPluginCatalog.",
+      );
+    return { read: readStoredDefinitions, readOnlyName: undefined };
+  }
 
   const catalog = await createPluginCatalog(env);
   const name = env.TA_PLUGIN_CATALOG_CLASS?.trim() ?? "";

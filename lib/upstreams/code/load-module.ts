@@ -27,7 +27,8 @@ export async function loadTools(path: string): Promise<LoadedTools> {
 function definitionOf(name: string, tool: CodeTool | undefined): Tool {
   if (typeof tool?.handler !== "function") throw new Error("it has no handler.");
   const { description = "", input, annotations } = tool;
-  const schema = input?._zod ? z.toJSONSchema(input, { io: "input" }) : undefined;
+  // What JSON Schema cannot say, such as a coerced date, is left to zod when the tool is called.
+  const schema = input?._zod ? z.toJSONSchema(input, { io: "input", unrepresentable: "any" }) : undefined;
   if (schema?.type !== "object") throw new Error("its input must be a z.object(…) of zod 4.");
   return JSON.parse(
     JSON.stringify({ name, description: String(description), inputSchema: schema, annotations }),

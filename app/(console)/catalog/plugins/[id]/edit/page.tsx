@@ -17,7 +17,7 @@ export default async function PluginSettingsPage({ params }: { params: IdParams 
     <>
       <PageHeader
         title="Plugin settings"
-        description="A new URL or command ends the plugin's pending approvals."
+        description="A new URL, command, variable or header ends the plugin's pending approvals. A rotated credential does not."
         back={{ href, label: entry.plugin.name }}
       />
       <PluginForm draft={await pluginDraftOf(services, entry)} />
