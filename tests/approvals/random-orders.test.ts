@@ -20,9 +20,9 @@ const move = fc.record({
     edit: 4,
     retry: 8,
     repeatJob: 8,
-    reject: 1,
+    reject: 2,
     cancel: 1,
-    expire: 1,
+    expire: 2,
     sweep: 2,
     crash: 2,
   }),
@@ -33,6 +33,11 @@ const move = fc.record({
 });
 /** The moves of one burst race each other. */
 const bursts = fc.array(fc.array(move, { minLength: 1, maxLength: 5 }), { minLength: 3, maxLength: 7 });
+
+/** Races decide how the random plans end, so this one reaches each ending for certain, and then tries to approve. */
+const everyEnding = [["approve", "reject", "cancel", "expire"], Array(4).fill("approve")].map((kinds) =>
+  kinds.map((kind, request) => ({ kind, request, reviewer: 0, onMortal: false, delayMs: 0 })),
+);
 
 test("in any order of approve, edit, reject, cancel, expire, retry and crash, only what was approved runs, once", {
   timeout: 180_000,
@@ -155,7 +160,12 @@ test("in any order of approve, edit, reject, cancel, expire, retry and crash, on
       await revive();
       for (const request of requests) await verify(request);
     }),
-    { seed: Number(process.env.SEED ?? 4), numRuns: Number(process.env.RUNS ?? 14), endOnFailure: true },
+    {
+      seed: Number(process.env.SEED ?? 4),
+      numRuns: Number(process.env.RUNS ?? 14),
+      endOnFailure: true,
+      examples: [[everyEnding]],
+    },
   );
   expect([...endings]).toEqual(expect.arrayContaining(["succeeded", "rejected", "cancelled", "expired"]));
 });
