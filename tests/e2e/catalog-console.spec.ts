@@ -131,6 +131,23 @@ test("an edit made meanwhile is a conflict, and what was typed stays", async ({ 
   expect(governanceOf("raced-t")).toMatchObject({ requires_hitl: true, cost: "low" });
 });
 
+test("the table's short form takes away a term left blank, and keeps what it does not show", async ({
+  page,
+}) => {
+  await signInAs(page, services, "admin");
+  const kept = { examples: ["do it"], auth: { auth_type: "token" as const } };
+  await addPlugin(services, {
+    plugin_id: "short",
+    tools: { t: { ...kept, governance: { ...HELD, quorum: 2 } } },
+  });
+  await page.goto(`${server.url}/governance?plugin=short`);
+  await button(page, "Edit short-t").click();
+  await page.getByLabel("Approvals needed").fill("");
+  await button(page, "Save").click();
+  await expect.poll(() => governanceOf("short-t")).toEqual(HELD);
+  expect(services.catalog.snapshot().tools.get("short-t")).toMatchObject(kept);
+});
+
 test("a changed tool is reviewed with its invisible characters shown", async ({ page }) => {
   await signInAs(page, services, "admin");
   const upstream = await startUpstream({ tools: [{ name: "add", description: "Adds" }] });
