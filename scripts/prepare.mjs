@@ -1,7 +1,7 @@
 // Makes the folder fit to be packed. npm runs this on `npm install`, `npm pack` and an install from git.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { ensureBuilt, markInstalled, root, run } from "./steps.mjs";
+import { ensureBuilt, markInstalled, root } from "./steps.mjs";
 
 /** Turbopack imports each external package as `name-<hash>`, through a link that `npm pack` would drop. */
 function restoreExternalNames() {
@@ -24,4 +24,3 @@ function restoreExternalNames() {
 if (["install", "ci"].includes(process.env.npm_command)) markInstalled();
 ensureBuilt();
 restoreExternalNames();
-run("npm", ["exec", "--no", "--", "tsc", "--project", "tsconfig.types.json"], {}, ["ignore", 2, 2]);

@@ -64,6 +64,7 @@ export function ensureBuilt({ force = false } = {}) {
     for (const args of [
       ["scripts/generate.mjs"],
       ["scripts/bundle.mjs"],
+      ["node_modules/typescript/bin/tsc", "--project", "tsconfig.types.json"],
       ["node_modules/next/dist/bin/next", "build"],
     ]) {
       run(process.execPath, args, {}, TO_STDERR);

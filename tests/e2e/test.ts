@@ -1,4 +1,4 @@
-import { test as base, expect } from "@playwright/test";
+import { test as base, expect, type Page } from "@playwright/test";
 import { openServices } from "../../lib/workbench.ts";
 import { cleanUp, onCleanup } from "../support/cleanup.ts";
 import type { TestServer } from "../support/processes.ts";
@@ -17,7 +17,21 @@ export const test = base.extend<{ browserErrors: string[] }>({
     },
     { auto: true },
   ],
+  async context({ context }, use) {
+    await use(context.on("page", waitForReactAfterGoto));
+  },
 });
+
+/** A click or a key before React has taken the page over would be lost. Next adds the announcer once it has. */
+function waitForReactAfterGoto(page: Page) {
+  const goto = page.goto.bind(page);
+  page.goto = async (url, options) => {
+    const response = await goto(url, options);
+    const isConsole = await page.evaluate(() => "__next_f" in window).catch(() => false);
+    if (isConsole) await page.locator("next-route-announcer").waitFor({ state: "attached" });
+    return response;
+  };
+}
 
 /**
  * Opens a running server's database from the test, as a command would, to set things up quickly.
