@@ -38,6 +38,8 @@ for (const add of [
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : EXIT_FAILURE));
+// With nobody left to read messages, reporting that would fail in turn, for ever.
+process.stderr.on("error", () => {});
 
 try {
   await program.parseAsync();

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { scratchDir } from "../support/cleanup.ts";
 import { newInstallation, newSecretKey } from "../support/database.ts";
 import { freePort, listen } from "../support/http.ts";
-import { awb, startServer } from "../support/processes.ts";
+import { awb, startServer, WITHOUT_SAMPLES } from "../support/processes.ts";
 
 async function refusal(args: string[], settings: object) {
   const { code, stdout, stderr } = await awb(["serve", ...args], { AWB_DATA_DIR: scratchDir(), ...settings });
@@ -72,4 +72,12 @@ test("the first start says what it does, and after kill -9 the next one carries 
   const { plugins } = JSON.parse((await awb(["catalog", "--json"], first.env)).stdout);
   expect(plugins).toMatchObject([{ plugin_id: "own" }]);
   expect(await second.stop()).toBe(0);
+});
+
+test("a server whose messages nobody reads any more still stops cleanly", async () => {
+  const server = await startServer(await newInstallation(), WITHOUT_SAMPLES);
+  server.child.stderr.destroy();
+  const giveUp = setTimeout(() => server.child.kill("SIGKILL"), 30_000);
+  expect(await server.stop()).toBe(0);
+  clearTimeout(giveUp);
 });
