@@ -1,7 +1,8 @@
+import { isSecretName } from "../audit/mask.ts";
 import { digestOf } from "../core/json.ts";
 import type { PluginType } from "../models/catalog-format.ts";
 import { referencesIn } from "../models/references.ts";
-import { hideCredentials, isSecretName, type Keep } from "./credential-patterns.ts";
+import { hideCredentials, type Keep } from "./credential-patterns.ts";
 import { destinationOf } from "./destination.ts";
 import { isSame } from "./difference.ts";
 import type { Secrets } from "./secrets.ts";
@@ -29,6 +30,7 @@ export function steersElsewhere(type: PluginType, before: Secrets, after: Secret
   return !isSame(steeringOf(type, before), steeringOf(type, after));
 }
 
+/** Only a name that is surely a secret's counts as one: `PROJECT_KEY` steers. */
 function steeringOf(type: PluginType, secrets: Secrets): Record<string, string> {
   const values = "url" in type ? type.headers : "command" in type ? type.env : undefined;
   return Object.fromEntries(

@@ -77,6 +77,8 @@ function survives(literal: string): boolean {
   const value = Number(literal);
   if (!Number.isFinite(value)) return false;
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return true;
+  // From 1e21 on it would be written with an exponent, which other languages read as a fraction.
+  if (!/[.eE]/.test(literal)) return String(value) === literal;
   return significantDigits(literal) === significantDigits(String(value));
 }
 

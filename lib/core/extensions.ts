@@ -18,6 +18,8 @@ export interface ExtensionPoint<T> {
   methods: readonly (keyof T & string)[];
   builtIns: Record<string, () => T | Promise<T>>;
   defaultClass: string;
+  /** What else, beside the settings, a built-in is made from. */
+  source?: unknown;
 }
 
 /** Loads a user's `.ts` or `.mjs` file. Its imports of `agentic-workbench` get this installation. */
@@ -61,7 +63,9 @@ export async function loadExtension<T>(env: Env, point: ExtensionPoint<T>): Prom
   }
   const name = className || point.defaultClass;
   const settings = Object.entries(env).filter(([variable, value]) => value && SETTING.test(variable));
-  return once([point.prefix, name, Object.fromEntries(settings)], () => createBuiltIn(point, name));
+  return once([point.prefix, name, Object.fromEntries(settings), point.source], () =>
+    createBuiltIn(point, name),
+  );
 }
 
 function once<T>(identity: unknown[], create: () => Promise<T>): Promise<T> {

@@ -3,7 +3,7 @@ import { isIP, type LookupFunction } from "node:net";
 import type { Agent, Dispatcher } from "undici";
 import type { AddressPolicy, AddressSource } from "./address-policy.ts";
 import { isWorkbenchError, WorkbenchError } from "./errors.ts";
-import { isRedirect, redirected } from "./redirects.ts";
+import { isRedirect, keepsMethod, redirected } from "./redirects.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
@@ -45,7 +45,10 @@ export class Outbound {
     };
   }
 
-  /** The same without web streams, which cost several times as much. For the call path. */
+  /**
+   * The same without web streams, which cost several times as much, for the call path. It does not follow
+   * a redirect that would turn a POST into a GET, whose answer says nothing of the POST.
+   */
   senderFor(...typedUrls: string[]): Send {
     const typed = originsOf(typedUrls);
     return (url, request) => this.#send(typed, url, request);
@@ -78,7 +81,8 @@ export class Outbound {
     const agent = await this.#agentFor(typed, url);
     const response = await agent.request({ origin: url.origin, path: url.pathname + url.search, ...request });
     const { location } = response.headers;
-    if (typeof location !== "string" || !isRedirect(response.statusCode)) return response;
+    const follows = request.method === "GET" ? isRedirect : keepsMethod;
+    if (typeof location !== "string" || !follows(response.statusCode)) return response;
     await response.body.dump();
     const next = new URL(location, url);
     return this.#send(typed, next, redirected(request, response.statusCode, url, next, hops), hops + 1);

@@ -5,7 +5,11 @@ const MAX_REDIRECTS = 5;
 const HARMLESS_HEADERS = ["accept", "user-agent"];
 
 export function isRedirect(status: number): boolean {
-  return [301, 302, 303, 307, 308].includes(status);
+  return [301, 302, 303].includes(status) || keepsMethod(status);
+}
+
+export function keepsMethod(status: number): boolean {
+  return status === 307 || status === 308;
 }
 
 /** The request that follows a redirect, after `hops` earlier ones. Throws where none may. */
@@ -22,7 +26,7 @@ export function redirected<Init extends RequestInit>(
       `${from.origin} redirects${hops > 0 ? " too often" : ", which is not followed here"}.`,
     );
   }
-  const next = status === 307 || status === 308 ? init : { ...init, method: "GET", body: null };
+  const next = keepsMethod(status) ? init : { ...init, method: "GET", body: null };
   if (from.origin === to.origin) return next;
   if (next.body)
     throw new WorkbenchError(

@@ -91,8 +91,9 @@ export class Jobs {
       concurrency: CONCURRENCY,
       pollInterval: 1000,
       noHandleSignals: true,
-      // One query fetches for all workers, which would otherwise each poll.
-      preset: { worker: { localQueue: { size: CONCURRENCY } } },
+      // One query fetches for all workers, which would otherwise each poll. What it fetched has no lease
+      // until it runs, so it goes back before that could lapse.
+      preset: { worker: { localQueue: { size: CONCURRENCY, ttl: RENEW_MS } } },
     });
     this.#runner.promise.catch((err) => this.#log.error({ err }, "The job runner stopped"));
     this.#renewing = setInterval(() => void this.renewLeases(), RENEW_MS).unref();

@@ -22,6 +22,8 @@ export async function callTool(layer: PipelineLayer, request: CallRequest): Prom
   if (tool.unavailable) return refuse(layer, { id, tool, request }, whyUnavailable(tool));
 
   const valid = await validateArguments(layer, tool, request);
+  // A slow schema is checked on another thread, and the tool may have been changed meanwhile.
+  if (resolveTool(layer, request) !== tool) return callTool(layer, request);
   if (valid.refusal) return refuse(layer, { id, tool, request }, valid.refusal);
   const call: Call = { id, request, caller, tool, toolId: tool.toolId, idempotencyKey, ...valid };
 

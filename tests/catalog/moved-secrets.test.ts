@@ -48,6 +48,7 @@ test("a new value for a secret that is the URL ends pending approvals, and no us
 
 test.each<[string, Record<string, string>, Record<string, string>, string]>([
   ["a new tenant", { "X-Tenant": "staging" }, { "X-Tenant": "production" }, "invalidated"],
+  ["a key that is no secret", { "X-Project-Key": "TEST" }, { "X-Project-Key": "LIVE" }, "invalidated"],
   ["an added header", {}, { "X-Tenant": "production" }, "invalidated"],
   ["another variable", { "X-Key": "${TEST_KEY:-a}" }, { "X-Key": "${LIVE_KEY:-a}" }, "invalidated"],
   ["a new host", { "X-Db": "pg://app:one@staging/db" }, { "X-Db": "pg://app:one@live/db" }, "invalidated"],

@@ -96,6 +96,8 @@ test("a process has one instance of each part, which its workbench uses too, and
   writeFileSync(file, '{"plugins": []}');
   const [first, second] = await Promise.all([createPluginCatalog(local), createPluginCatalog({ ...local })]);
   expect(first).toBe(second);
+  writeFileSync(file, '{"categories": [{"name": "new", "description": ""}], "plugins": []}');
+  expect(await (await createPluginCatalog(local)).listCategories()).toHaveLength(1);
   const other = { ...local, TA_PLUGIN_CATALOG_FILE: fileWith({ plugins: [] }) };
   expect(await createPluginCatalog(other)).not.toBe(first);
 

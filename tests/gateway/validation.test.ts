@@ -2,7 +2,8 @@ import { setImmediate } from "node:timers/promises";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { describeProblem } from "../../lib/core/errors.ts";
 import { digestOf } from "../../lib/core/json.ts";
-import { outcomeOf, stageHeld } from "../support/calls.ts";
+import { outcomeOf, stage, stageHeld } from "../support/calls.ts";
+import { disableTool } from "../support/catalog.ts";
 import { listen } from "../support/http.ts";
 import { startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 
@@ -145,6 +146,22 @@ describe("hostile schemas", () => {
     const slow = check(schema, { value: bait }).then(() => "the slow check");
     expect(await Promise.race([slow, setImmediate("other work")])).toBe("other work");
     await slow;
+  });
+
+  test("a queue of them for one tool does not hold up another tool", async () => {
+    const [flooded, other] = [withValue({ pattern: "^(?=a)(a|a)+$" }), withValue({ pattern: "^(a+)+$" })];
+    for (const schema of [flooded, other]) await check(schema, { value: bait });
+    const flood = [1, 2, 3].map(() => check(flooded, { value: bait }).then(() => "the flood"));
+    expect(await Promise.race([flood[1], check(other, { value: "aaa" })])).toEqual([]);
+    await Promise.all(flood);
+  });
+
+  test("a call whose tool is switched off during its check does not run", async () => {
+    const s = await stage(wb);
+    vi.spyOn(wb.pipeline.validator, "check").mockImplementationOnce(() =>
+      disableTool(wb, s.toolId).then(() => []),
+    );
+    expect([(await s.call({})).kind, s.ran()]).toEqual(["unknown", []]);
   });
 
   test("a schema that is only a reference to itself refuses", async () => {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { ServerResponse } from "node:http";
 import { json } from "node:stream/consumers";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, gzipSync } from "node:zlib";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StreamableHTTPServerTransport } from "@modelcontextprotocol/sdk/server/streamableHttp.js";
 import { beforeAll, expect, test } from "vitest";
@@ -52,6 +52,13 @@ test.each<[string, Parameters<typeof answering>[0]]>([
       response
         .writeHead(200, { "content-type": "application/json", "content-encoding": "gzip" })
         .end(gzipSync(answer)),
+  ],
+  [
+    "compressed with Brotli",
+    (response, answer) =>
+      response
+        .writeHead(200, { "content-type": "application/json", "content-encoding": "br" })
+        .end(brotliCompressSync(answer)),
   ],
   [
     "in a list, after a byte order mark",
@@ -145,6 +152,23 @@ test("a redirect within the origin is followed with the body, and one to another
     response.writeHead(307, { location: upstream.url }).end(),
   );
   expect((await add(elsewhere.url)).warnings.join()).toContain("Use that address instead");
+});
+
+test("a call that is answered with See Other may have run, and is not sent again", async () => {
+  let arrivals = 0;
+  const upstream = await answering((response) =>
+    response.writeHead(303, { location: `/done/${++arrivals}` }).end(),
+  );
+  const result = await callEcho(upstream.url);
+  expect([outcomeOf(result).status, arrivals]).toEqual(["outcome_unknown", 1]);
+  expect(textOf(result)).toContain("redirects to /done/1");
+});
+
+test("a compressed refusal is quoted as text", async () => {
+  const upstream = await answering((response) =>
+    response.writeHead(403, { "content-encoding": "gzip" }).end(gzipSync("Not on Sundays")),
+  );
+  expect(textOf(await callEcho(upstream.url))).toContain("HTTP 403: Not on Sundays");
 });
 
 test("an HTTP+SSE server cannot lead the plugin's headers to another origin", async () => {

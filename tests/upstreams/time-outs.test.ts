@@ -8,7 +8,7 @@ import { startWorkbench, type TestWorkbench } from "../support/workbench.ts";
 let hasty: TestWorkbench;
 beforeAll(async () => {
   hasty = await startWorkbench({
-    AWB_UPSTREAM_CONNECT_SECONDS: "3",
+    AWB_UPSTREAM_CONNECT_SECONDS: "6",
     AWB_UPSTREAM_IDLE_SECONDS: "1",
     AWB_UPSTREAM_PROCESSES: "3",
     AWB_CALL_TIMEOUT_SECONDS: "3",

@@ -1,3 +1,4 @@
+import { stat } from "node:fs/promises";
 import type { Env } from "../../core/env.ts";
 import { loadExtension } from "../../core/extensions.ts";
 import { DatabasePluginCatalog } from "./database.ts";
@@ -6,13 +7,17 @@ import type { PluginCatalog } from "./plugin-catalog.ts";
 export const CATALOG_CHOICE = { prefix: "TA_PLUGIN_CATALOG", defaultClass: "DatabasePluginCatalog" };
 
 /** The catalog that `TA_PLUGIN_CATALOG_MODULE`, `_CLASS` and `_FILE` name. */
-export function createPluginCatalog(env: Env = process.env): Promise<PluginCatalog> {
+export async function createPluginCatalog(env: Env = process.env): Promise<PluginCatalog> {
+  const file = env.TA_PLUGIN_CATALOG_FILE?.trim() ?? "";
+  const saved = file ? await stat(/* turbopackIgnore: true */ file).catch(() => undefined) : undefined;
   const local = async (): Promise<PluginCatalog> => {
     const { LocalPluginCatalog } = await import("./local.ts");
-    return new LocalPluginCatalog(env.TA_PLUGIN_CATALOG_FILE?.trim() ?? "");
+    return new LocalPluginCatalog(file);
   };
   return loadExtension<PluginCatalog>(env, {
     ...CATALOG_CHOICE,
+    // A workbench that is opened after the file was tightened must not get the old governance.
+    source: [saved?.ino, saved?.size, saved?.mtimeMs],
     baseName: "PluginCatalog",
     methods: ["getPlugin", "getTool", "listPlugins"],
     builtIns: {

@@ -6,6 +6,11 @@ import { packagePath } from "../../core/package-root.ts";
 
 const IDLE_MS = 5 * 60_000;
 const HEAP_MB = 256;
+const LONGEST_WAIT_MS = 10_000;
+
+export const TOO_SLOW: Problem[] = [
+  { path: "", message: "checking them against the tool's schema takes too long" },
+];
 
 export interface SlowCheck {
   hash: string;
@@ -16,15 +21,29 @@ export interface SlowCheck {
 
 /** The thread that runs `worker.ts`, one check at a time. It exists only while there is use for it. */
 export class SideThread {
+  readonly #lastOfTool = new Map<string, Promise<unknown>>();
   #worker: Worker | undefined;
   #last: Promise<unknown> = Promise.resolve();
   #idle: NodeJS.Timeout | undefined;
 
-  /** Rejects if the thread dies, and the next check starts another. */
-  check(request: SlowCheck): Promise<Problem[]> {
-    const checked = this.#last.then(() => this.#ask(request));
-    this.#last = checked.catch(() => {});
-    return checked;
+  /**
+   * Tools take turns, so that many checks of one hold up no other. Rejects if the thread dies, and the
+   * next check starts another.
+   */
+  async check(request: SlowCheck): Promise<Problem[]> {
+    const deadline = Date.now() + LONGEST_WAIT_MS;
+    const inTurn = (): Promise<Problem[]> => {
+      const checked = this.#last.then(() => (Date.now() > deadline ? TOO_SLOW : this.#ask(request)));
+      this.#last = checked.catch(() => {});
+      return checked;
+    };
+    const checked = this.#lastOfTool.get(request.hash)?.then(inTurn, inTurn) ?? inTurn();
+    this.#lastOfTool.set(request.hash, checked);
+    try {
+      return await checked;
+    } finally {
+      if (this.#lastOfTool.get(request.hash) === checked) this.#lastOfTool.delete(request.hash);
+    }
   }
 
   async stop(): Promise<void> {

@@ -4,12 +4,11 @@ import type { Problem } from "../../core/errors.ts";
 import { TIMED_OUT } from "../../governance/time-limit.ts";
 import { Checker, checkerCache } from "./checker.ts";
 import { type Engine, loadCompiler, outlineOf } from "./compile.ts";
-import type { SlowCheck } from "./side-thread.ts";
+import { type SlowCheck, TOO_SLOW } from "./side-thread.ts";
 
 const COMPILE_LIMIT_MS = 3000;
 const CHECK_LIMIT_MS: Record<Engine, number> = { native: 100, linear: 500 };
 const WEIGHT_PER_EXTRA_MS = 2000;
-const TOO_SLOW = [{ path: "", message: "checking them against the tool's schema takes too long" }];
 
 const compile = await loadCompiler();
 const checkers = checkerCache();

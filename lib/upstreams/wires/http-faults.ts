@@ -1,3 +1,4 @@
+import type { Readable } from "node:stream";
 import { codeOf, isWorkbenchError, messageOf } from "../../core/errors.ts";
 import { isJsonObject } from "../../core/json.ts";
 import type { PlainResponse } from "../../core/outbound.ts";
@@ -31,12 +32,17 @@ export function notMcp(what: string): Fault {
 }
 
 /** What a response with an error's status says of the request. */
-export async function refusalOf(response: PlainResponse, inSession: boolean): Promise<Fault> {
+export async function refusalOf(
+  response: PlainResponse,
+  content: Readable,
+  inSession: boolean,
+): Promise<Fault> {
   const httpStatus = response.statusCode;
-  const text = await beginningOf(response);
+  const text = await beginningOf(content);
   const body = parseJson(text);
   const error = isJsonObject(body) && isRpcError(body.error) ? body.error : undefined;
-  const said = quote(error?.message ?? text);
+  const { location } = response.headers;
+  const said = quote(location && httpStatus < 400 ? `it redirects to ${location}` : (error?.message ?? text));
   const message = `The server answered HTTP ${httpStatus}${said ? `: ${said}` : "."}`;
 
   if (httpStatus === 401) {
@@ -47,16 +53,18 @@ export async function refusalOf(response: PlainResponse, inSession: boolean): Pr
   const sessionGone = inSession && (httpStatus === 404 || (httpStatus === 400 && LOST_SESSION.test(text)));
   if (sessionGone || error?.code === ERROR.unsupportedVersion)
     return notDelivered(message, { httpStatus, stale: true });
-  if (httpStatus >= 500) return outcomeUnknown(message, { httpStatus });
+  // A server may send its caller elsewhere after it has done the work.
+  if (httpStatus >= 500 || httpStatus === 302 || httpStatus === 303)
+    return outcomeUnknown(message, { httpStatus });
   if (error && [400, 404].includes(httpStatus)) return { ...answeredWithError(error), httpStatus };
   return notDelivered(message, { httpStatus, retryable: [408, 425, 429].includes(httpStatus) });
 }
 
-async function beginningOf(response: PlainResponse): Promise<string> {
+async function beginningOf(content: Readable): Promise<string> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
-    for await (const chunk of response.body) {
+    for await (const chunk of content) {
       chunks.push(chunk);
       size += chunk.length;
       if (size > ERROR_BODY_BYTES) break;

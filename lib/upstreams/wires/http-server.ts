@@ -1,5 +1,5 @@
 import { pipeline, type Readable } from "node:stream";
-import { createUnzip } from "node:zlib";
+import { createBrotliDecompress, createUnzip } from "node:zlib";
 import { createParser, type EventSourceMessage } from "eventsource-parser";
 import type { PlainRequest, PlainResponse, Send } from "../../core/outbound.ts";
 import { type Fault, resultTooLarge } from "../faults.ts";
@@ -57,7 +57,8 @@ export class HttpServer {
     try {
       const body = message ? JSON.stringify(message) : null;
       const response = await this.#send(url, { method, headers, body, signal });
-      if (response.statusCode >= 300) return await refusalOf(response, "mcp-session-id" in headers);
+      if (response.statusCode >= 300)
+        return await refusalOf(response, decompressed(response), "mcp-session-id" in headers);
       if (reader && response.statusCode !== 202) return await this.#read(response, reader);
       await response.body.dump();
       return undefined;
@@ -114,6 +115,7 @@ export class HttpServer {
 /** Some servers compress whatever they are asked for. */
 function decompressed({ headers, body }: PlainResponse): Readable {
   const encoding = headers["content-encoding"];
+  if (encoding === "br") return pipeline(body, createBrotliDecompress(), () => {});
   return encoding === "gzip" || encoding === "deflate" ? pipeline(body, createUnzip(), () => {}) : body;
 }
 

@@ -105,12 +105,14 @@ export class HttpWire implements Wire {
   async #followNotices(opened: () => void): Promise<void> {
     const stream = this.#notices;
     stream.onOpen = opened;
-    await stream.get();
+    let fault = await stream.get();
     if (stream.failures > 0) return;
     while (await stream.pause()) {
-      const status = (await stream.get())?.httpStatus;
-      if (status === 405) return;
-      if (status === 400 || status === 404) return this.#listener.retire();
+      // Resuming would bring the same oversized event again.
+      if (fault?.tooLarge) stream.lastEventId = undefined;
+      fault = await stream.get();
+      if (fault?.httpStatus === 405) return;
+      if (fault?.httpStatus === 400 || fault?.httpStatus === 404) return this.#listener.retire();
     }
   }
 }
