@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import { envInteger, readEnv } from "../../lib/core/env.ts";
 import { httpOrigin } from "../../lib/core/network.ts";
 import { packagePath } from "../../lib/core/package-root.ts";
@@ -30,6 +31,8 @@ export async function serve({ host, port, catalog, dev = false }: ServeOptions):
     const next = limitActionBodies(services, await prepareNext(listener, listen, dev));
     listener.handle = (request, response) =>
       MCP_PATH.test(request.url ?? "") ? services.mcp.handleNode(request, response) : next(request, response);
+    // After one burst V8 would take every call's objects for long-lived, and make them where collecting is dear.
+    setFlagsFromString("--no-allocation-site-pretenuring");
     say(await greeting(services));
     await told;
     say("Stopping: finishing the calls under way");

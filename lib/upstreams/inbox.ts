@@ -1,4 +1,5 @@
 import { isJsonObject, type JsonObject } from "../core/json.ts";
+import type { PassingMap } from "../core/passing-map.ts";
 import type { Requester } from "./layer.ts";
 import { type InFlight, ownId, type PeerRequest } from "./peer.ts";
 import { ERROR, META, objectAt, type Reply, type RequestId, rpcError } from "./protocol.ts";
@@ -11,13 +12,13 @@ const KEY = "question";
 
 /** Works out whose call an upstream's question or notification belongs to, and takes it there. */
 export class Inbox {
-  readonly #inFlight: ReadonlyMap<number, InFlight>;
+  readonly #inFlight: PassingMap<number, InFlight>;
   readonly #allowSampling: boolean;
   /** Until when, by the identity of the client that gave up. */
   readonly #abandoned = new Map<string, number>();
   readonly #open = new Map<RequestId, AbortController>();
 
-  constructor(inFlight: ReadonlyMap<number, InFlight>, allowSampling: boolean) {
+  constructor(inFlight: PassingMap<number, InFlight>, allowSampling: boolean) {
     this.#inFlight = inFlight;
     this.#allowSampling = allowSampling;
   }
@@ -101,7 +102,7 @@ export class Inbox {
   }
 
   #requesters(): Requester[] {
-    return [...this.#inFlight.values()].flatMap(({ requester }) => requester ?? []);
+    return this.#inFlight.values().flatMap(({ requester }) => requester ?? []);
   }
 
   #forgetOldCalls(): void {

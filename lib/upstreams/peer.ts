@@ -1,4 +1,5 @@
 import { isJsonObject, type JsonObject } from "../core/json.ts";
+import { PassingMap } from "../core/passing-map.ts";
 import {
   type Attempt,
   answeredBadly,
@@ -47,7 +48,7 @@ export interface PeerListener {
  * rebuilds results from its own schemas and compiles the server's; a proxy must do neither.
  */
 export class Peer implements WireListener {
-  readonly inFlight = new Map<number, InFlight>();
+  readonly inFlight = new PassingMap<number, InFlight>();
   wire!: Wire;
   /** Only the newer generation cancels by closing a request's stream. */
   cancelsByClosing = false;
@@ -126,7 +127,8 @@ export class Peer implements WireListener {
   /** Fails whatever is in flight, and every later request. */
   end(message: string): void {
     this.#gone ??= message;
-    for (const id of [...this.inFlight.keys()]) this.fail(id, outcomeUnknown(message, { stale: true }));
+    for (const request of this.inFlight.values())
+      request.settle({ failure: outcomeUnknown(message, { stale: true }) });
   }
 
   #timeOut(id: number, timeoutMs: number): void {

@@ -163,7 +163,7 @@ export class Slot implements ConnectionOwner {
   }
 
   #closeIfDone(connection: Connection): void {
-    if ([...connection.peer.inFlight.values()].some(({ timeoutMs }) => timeoutMs !== undefined)) return;
+    if (connection.peer.inFlight.values().some(({ timeoutMs }) => timeoutMs !== undefined)) return;
     this.#retired.delete(connection);
     this.#host.track(connection.close());
   }

@@ -38,6 +38,7 @@ export class HttpChannel implements Channel {
   headers: HeaderValues | undefined;
   readonly #id: RequestId | null;
   readonly #generation: Generation;
+  readonly #place: number;
   #state: "unopened" | "streaming" | "ended" = "unopened";
   #quietTicks = 0;
 
@@ -46,7 +47,7 @@ export class HttpChannel implements Channel {
     this.#id = id;
     this.#generation = generation;
     this.canStream = visit.http.header("accept")?.includes("text/event-stream") ?? false;
-    visit.hub.channels.add(this);
+    this.#place = visit.hub.channels.add(this);
     visit.http.onGone(() => this.#end() && this.onGone?.());
   }
 
@@ -110,7 +111,7 @@ export class HttpChannel implements Channel {
   #end(): boolean {
     if (this.#state === "ended") return false;
     this.#state = "ended";
-    this.visit.hub.channels.remove(this);
+    this.visit.hub.channels.remove(this.#place);
     return true;
   }
 }

@@ -1,3 +1,4 @@
+import { PassingMap } from "../../core/passing-map.ts";
 import type { IdentityLayer } from "../../identity/layer.ts";
 import type { HttpChannel } from "./channel.ts";
 import { revoked } from "./guards.ts";
@@ -5,29 +6,32 @@ import { revoked } from "./guards.ts";
 /** Every response that this replica still owes, so that a revocation or a shutdown can reach it. */
 export class OpenChannels {
   readonly #layer: IdentityLayer;
-  readonly #channels = new Set<HttpChannel>();
+  readonly #channels = new PassingMap<number, HttpChannel>();
   readonly #onEmpty: (() => void)[] = [];
+  #added = 0;
 
   constructor(layer: IdentityLayer) {
     this.#layer = layer;
   }
 
-  add(channel: HttpChannel): void {
-    this.#channels.add(channel);
+  /** Gives the number to remove it by. */
+  add(channel: HttpChannel): number {
+    this.#channels.set(++this.#added, channel);
+    return this.#added;
   }
 
-  remove(channel: HttpChannel): void {
-    this.#channels.delete(channel);
+  remove(place: number): void {
+    this.#channels.delete(place);
     if (this.#channels.size === 0) for (const resolve of this.#onEmpty.splice(0)) resolve();
   }
 
   keepAlive(): void {
-    for (const channel of this.#channels) channel.tick();
+    for (const channel of this.#channels.values()) channel.tick();
   }
 
   /** Brings each caller up to date, and cuts off those whose user, key or grant is gone. */
   async recheckCallers(): Promise<void> {
-    for (const channel of [...this.#channels]) {
+    for (const channel of this.#channels.values()) {
       const { visit } = channel;
       const caller = await this.#layer.directory.refresh(visit.caller);
       if (caller) visit.caller = caller;

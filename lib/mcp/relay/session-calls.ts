@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { isJsonObject, type JsonObject } from "../../core/json.ts";
+import { PassingMap } from "../../core/passing-map.ts";
 import type { DatabaseLayer } from "../../db/layer.ts";
 import {
   ERROR,
@@ -29,7 +30,7 @@ interface ClientResponse {
 export class SessionCalls {
   readonly #layer: DatabaseLayer;
   readonly #switchboard: Switchboard;
-  readonly #running = new Map<string, LiveRequest>();
+  readonly #running = new PassingMap<string, LiveRequest>();
 
   constructor(layer: DatabaseLayer, switchboard: Switchboard) {
     this.#layer = layer;

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { PassingMap } from "../../core/passing-map.ts";
 import { type Fault, outcomeUnknown } from "../faults.ts";
 import { encodeHeaderValue, mirroredName } from "../mirrored-headers.ts";
 import { META, objectAt } from "../protocol.ts";
@@ -30,7 +31,7 @@ export class HttpWire implements Wire {
   readonly streamPerRequest = true;
   readonly #server: HttpServer;
   readonly #listener: WireListener;
-  readonly #requests = new Map<number, OpenRequest>();
+  readonly #requests = new PassingMap<number, OpenRequest>();
   readonly #notices: ResumableStream;
 
   constructor(server: HttpServer, listener: WireListener) {
