@@ -17,7 +17,7 @@ const STREAM = { "content-type": "text/event-stream" };
 let workbench: TestWorkbench;
 let member: Person;
 beforeAll(async () => {
-  workbench = await startWorkbench();
+  workbench = await startWorkbench({ AWB_MAX_RESULT_BYTES: "100000" });
   member = await addPerson(workbench);
 });
 
@@ -139,6 +139,22 @@ test("the stream of notices is opened again after the server ends it", async () 
   await upstream.setTools([{ name: "echo" }, { name: "later" }], { announce: false });
   streams[1]!.write('data: {"jsonrpc":"2.0","method":"notifications/tools/list_changed"}\n\n');
   await expect.poll(() => workbench.catalog.snapshot().tools.has(`${pluginId}-later`)).toBe(true);
+});
+
+test("the stream of notices is not resumed into an event that was too large", async () => {
+  const resumedFrom: unknown[] = [];
+  const upstream = await startUpstream({
+    intercept(request, response) {
+      if (request.method !== "GET") return false;
+      const isFirst = resumedFrom.push(request.headers["last-event-id"]) === 1;
+      response
+        .writeHead(200, STREAM)
+        .write(isFirst ? `id: 1\ndata:\n\ndata: ${"x".repeat(200_000)}\n\n` : ":\n\n");
+      return true;
+    },
+  });
+  await add(upstream.url);
+  await expect.poll(() => resumedFrom).toEqual([undefined, undefined]);
 });
 
 test("a redirect within the origin is followed with the body, and one to another is refused", async () => {
